@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -166,6 +169,26 @@ def test_processes_and_a_dask_cluster_give_the_same_model(cli, cohort, tmp_path)
         cli("train", cohort, "-o", tmp_path / "dask", *QUICK, "--dask", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 0
     assert len({(tmp_path / name).read_bytes() for name in ("serial", "processes", "dask")}) == 1
+
+
+FIT_ON_CORES = """
+import os, sys
+os.sched_setaffinity(0, map(int, sys.argv[1:]))
+import numpy as np
+from edgehar_host.fitting.gru import Sequences, Shape, fit_gru
+rng = np.random.default_rng(0)
+inputs, targets = rng.random((64, 40, 40), "f"), rng.integers(6, size=(64, 40))
+examples = Sequences(inputs, targets, np.ones((64, 40), "f"))
+network, _ = fit_gru(examples, Shape(40, 48, 48, 6), np.ones(40, bool), 10, 0.1, seed=0)
+print(network.gates.weights.tobytes().hex())
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux" or os.cpu_count() < 2, reason="needs two Linux cores")
+def test_the_count_of_cores_does_not_change_a_network():
+    cores = [str(core) for core in os.sched_getaffinity(0)]
+    command = [sys.executable, "-c", FIT_ON_CORES]
+    assert subprocess.check_output(command + cores[:1]) == subprocess.check_output(command + cores)
 
 
 def test_settings_that_the_default_lacks_choose_their_method(cli, cohort, tmp_path):

@@ -12,6 +12,7 @@ from edgehar.arrays import Bools, Floats, Ints
 from edgehar.classifiers.gru import Gru, Layer, step
 from edgehar.classifiers.network import INPUT_LIMIT, standardise
 from edgehar.progress import progress
+from edgehar_host.fitting.device import single_core
 from edgehar_host.fitting.linear import deviations
 
 BATCH = 32  # clips
@@ -65,7 +66,7 @@ def fit_gru(
     kept = np.ones(count, bool)
     state = np.zeros((BATCH, shape.units), np.float32)
 
-    with jax.default_device(jax.devices("cpu")[0]):
+    with jax.default_device(single_core()):
         parameters = _initial(count, shape, rng)
         moments = _start(parameters)
         for done in progress(range(steps), "Fitting"):
@@ -139,9 +140,7 @@ def _loss(
 _start = jax.jit(_OPTIMISER.init)
 
 
-# Workers run side by side, so each keeps to about one thread. XLA still splits some sums by the
-# count of cores, so the last bits of a model depend on that count.
-@partial(jax.jit, compiler_options={"xla_cpu_multi_thread_eigen": False})
+@jax.jit
 def _update(
     parameters: Parameters,
     moments: optax.OptState,

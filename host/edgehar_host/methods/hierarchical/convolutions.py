@@ -1,7 +1,6 @@
 """Fitting the convolutions with JAX, which is slow to import: import this module late."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -16,6 +15,7 @@ from edgehar.recordings.recording import UNLABELLED
 from edgehar_host.data.augmentation import Wearers, vary
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.data.splicing import Splicer
+from edgehar_host.fitting.device import single_core
 from edgehar_host.fitting.linear import deviations
 
 WIDTH = 32
@@ -50,7 +50,7 @@ def fit_convolutions(
     deviation = deviations(samples.reshape(-1, len(mean))).astype(np.float32)
     inputs = cell_inputs((samples - mean) / deviation, cell)
 
-    with jax.default_device(jax.devices("cpu")[0]):
+    with jax.default_device(single_core()):
         layers = _initial(inputs.shape[-1], len(data.classes), rng)
         moments = _start(layers)
         for done in progress(range(steps), "Fitting"):
@@ -99,8 +99,7 @@ def _loss(layers: Layers, inputs: jax.Array, codes: jax.Array) -> jax.Array:
 _start = jax.jit(_OPTIMISER.init)
 
 
-# On one thread, or sums, and so the model, would depend on the count of cores.
-@partial(jax.jit, compiler_options={"xla_cpu_multi_thread_eigen": False})
+@jax.jit
 def _update(
     layers: Layers, moments: optax.OptState, inputs: jax.Array, codes: jax.Array, rate: jax.Array
 ) -> tuple[Layers, optax.OptState]:
