@@ -1,5 +1,6 @@
 """The data, the splits and the page-writing that the benchmarks share."""
 
+import fcntl
 import logging
 import os
 import re
@@ -38,11 +39,22 @@ def hapt() -> tuple[list[Recording], list[Recording]]:
 
 def kept_model(name: str, fit: Callable[[], Model]) -> Model:
     """If EDGEHAR_MODELS names a folder, a model is fitted only if it is not there already."""
-    if not (folder := os.environ.get("EDGEHAR_MODELS")):
+    if not (path := _kept_file(name)):
         return fit()
-    if not (path := Path(folder, f"{name}.ehar")).exists():
+    if not path.exists():
+        print(f"Training {name}", file=sys.stderr, flush=True)
         save_model(fit(), path)
     return load_model(path)
+
+
+def is_kept(name: str) -> bool:
+    path = _kept_file(name)
+    return path is not None and path.exists()
+
+
+def _kept_file(name: str) -> Path | None:
+    folder = os.environ.get("EDGEHAR_MODELS")
+    return Path(folder, f"{name}.ehar") if folder else None
 
 
 def train_on_hapt(
@@ -67,10 +79,14 @@ def publish(page: str, name: str, header: Sequence[str], rows: Iterable[Sequence
     print(text, flush=True)
     path = PAGES / page
     between = re.compile(rf"(?<=<!-- {name} -->\n).*(?=<!-- /{name} -->)", re.DOTALL)
-    content, found = between.subn(lambda _: text, path.read_text())
-    if not found:
-        sys.exit(f"{path} has no place for the table '{name}'")
-    path.write_text(content)
+    with path.open("r+", encoding="utf-8") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)  # under `make -j`, two scripts may write one page
+        content, found = between.subn(lambda _: text, file.read())
+        if not found:
+            sys.exit(f"{path} has no place for the table '{name}'")
+        file.seek(0)
+        file.write(content)
+        file.truncate()
 
 
 def points(share: float | None) -> str:

@@ -4,13 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from benchmarks.common import HAPT_BASIC_ACTIVITIES, HAPT_TEST_SUBJECTS, data_file, kept_model
+from benchmarks.common import (
+    HAPT_BASIC_ACTIVITIES,
+    HAPT_TEST_SUBJECTS,
+    data_file,
+    is_kept,
+    kept_model,
+)
+from benchmarks.trials.recipes import RECIPES, SIZE_OF, sharing_one_search
 from edgehar import Model, Recording, read_recordings
 from edgehar.channels import ACCELEROMETER
 from edgehar.recordings.selection import select_classes
 from edgehar_hil.demo import smartwatch
 from edgehar_host import train
 from edgehar_host.methods.recipe import Recipe
+from edgehar_host.workers import workers
 
 
 @dataclass(frozen=True)
@@ -46,20 +54,35 @@ class DataSet:
         seed: int = 0,
         recordings: Sequence[Recording] = (),
         without: str = "",
+        rate: int | None = None,
     ) -> Model:
-        """Trained on `recordings`, or on the training people, for all classes but `without`."""
+        """Trained on `recordings`, or on the training people, for all classes but `without`.
+
+        A name in `RECIPES` needs no recipe. Any other name without one gets the default method.
+        """
 
         def fit() -> Model:
-            return train(
-                recordings or self.training,
-                recipe,
-                classes=[name for name in self.classes if name != without],
-                channels=self.channels,
-                seed=seed,
-                validate=False,
-            )
+            with workers():
+                return train(
+                    recordings or self.training,
+                    recipe or RECIPES.get(name),
+                    classes=[name for name in self.classes if name != without],
+                    channels=self.channels,
+                    rate=rate,
+                    seed=seed,
+                    validate=False,
+                )
 
-        return kept_model(f"{self.key}-{name}-{seed}", fit)
+        return kept_model(self._kept_as(name, seed), fit)
+
+    def sizes(self, names: Sequence[str] = tuple(SIZE_OF), seed: int = 0) -> dict[str, Model]:
+        """What `model` gives for each of these sizes of the default method, with less training."""
+        missing = [name for name in names if not is_kept(self._kept_as(name, seed))]
+        recipes = dict(zip(missing, sharing_one_search(missing), strict=True))
+        return {name: self.model(name, recipes.get(name), seed) for name in names}
+
+    def _kept_as(self, name: str, seed: int) -> str:
+        return f"{self.key}-{name}-{seed}"
 
 
 def _file(name: str) -> Callable[[], list[Recording]]:

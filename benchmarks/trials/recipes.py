@@ -1,0 +1,48 @@
+"""The recipes that several benchmarks train, by the names under which their models are kept."""
+
+from collections.abc import Sequence
+
+from edgehar.methods import Method
+from edgehar_host import (
+    HierarchicalRecipe,
+    MdseRecipe,
+    MultiscaleRecipe,
+    WindowRecipe,
+    WmarmRecipe,
+)
+from edgehar_host.data.dataset import Dataset
+from edgehar_host.methods.multiscale.sizes import SIZES, USUAL_SIZE
+from edgehar_host.methods.recipe import Recipe
+
+# The default method's sizes, largest first, by the names of their models.
+SIZE_OF = {"default" if size == USUAL_SIZE else size: size for size in SIZES}
+RECIPES: dict[str, Recipe] = {
+    "default": MultiscaleRecipe(),
+    **{size: MultiscaleRecipe(size=size) for size in SIZES if size != USUAL_SIZE},
+    "wmarm": WmarmRecipe(),
+    "wmarm-paper": WmarmRecipe(preset="paper"),
+    "mdse": MdseRecipe(),
+    "mdse-logistic": MdseRecipe(classifier="logistic"),
+    "mdse-tree": MdseRecipe(classifier="tree"),
+    "mdse-paper": MdseRecipe(preset="paper"),
+    "window": WindowRecipe(),
+    "window1": WindowRecipe(window=1),
+    "window-paper": WindowRecipe(preset="paper"),
+    "hierarchical": HierarchicalRecipe(),
+}
+
+
+def sharing_one_search(names: Sequence[str]) -> list[Recipe]:
+    """Recipes for these sizes, of which only the first searches for how the sensor was worn.
+
+    Train them all on the same data, with the same seed.
+    """
+    sizes, fitted = [SIZE_OF[name] for name in names], dict[str, Method]()
+
+    class Sharing(MultiscaleRecipe):
+        def fit(self, data: Dataset, seed: int) -> Method:
+            if not fitted:
+                fitted.update(zip(sizes, self._fit(data, seed, sizes), strict=True))
+            return fitted[self.size or USUAL_SIZE]
+
+    return [Sharing(size=None if name == "default" else name) for name in names]
