@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BENCHMARKS := $(filter-out __init__ common,$(basename $(notdir $(wildcard benchmarks/*.py))))
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint docs bench clean
 
 demo: $(VENV)/.demo  ## Train, generate C and check it on an emulated Cortex-M4
 	$(BIN)/edgehar demo
@@ -16,13 +16,18 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: $(VENV)/.docs  ## Build the manual as a site. Any warning, such as a broken link, fails it
+	rm -rf build/site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs --fresh-env --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
 bench: $(addprefix bench-,$(BENCHMARKS))  ## Measure everything and rewrite docs/benchmarks/
 
 bench-%: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.$*
 
 clean:
-	rm -rf $(VENV) edgehar-demo dist
+	rm -rf $(VENV) edgehar-demo dist build/site build/doctrees
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "edgehar needs Python 3.11 or later: run make PYTHON=python3.11")'
@@ -30,8 +35,9 @@ $(BIN)/python:
 
 # A stamp for each use, so that the demo does not wait for the development tools.
 $(VENV)/.demo: EXTRAS := host,firmware
+$(VENV)/.docs: EXTRAS := docs
 $(VENV)/.dev: EXTRAS := dev
-$(VENV)/.demo $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+$(VENV)/.demo $(VENV)/.docs $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing edgehar[$(EXTRAS)] into $(VENV); the first time takes a few minutes"
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[$(EXTRAS)]'
 	@touch $@

@@ -1,0 +1,1 @@
+"""The Sphinx extensions that build the navigation and the reference of the manual."""
