@@ -13,11 +13,13 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from edgehar.arrays import Ints
 from edgehar.recordings.recording import UNLABELLED, runs
 from edgehar_host.evaluation.moments import FRESH, STEP, Run
 
 SIGNAL_POINTS = 1000  # across the page
 AXIS_COLOURS = ("#334155", "#0e7490", "#b45309")
+CURVE_STYLES = (("o-", "#0369a1"), (".--", "#f59e0b"), ("s-", "#94a3b8"))
 
 
 def class_colours(count: int) -> list[str]:
@@ -47,20 +49,23 @@ def svg(figure: Figure) -> Markup:
     return Markup(document[document.index("<svg") :])
 
 
-def timeline(parts: Sequence[Run], classes: Sequence[str]) -> Figure:
-    """One person's recordings end to end: the signal over the true and the predicted activity."""
-    figure = Figure((11, 2.8), layout="constrained")
-    signal, bands = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    total = sum(part.recording.seconds for part in parts)
+def timeline(lanes: Mapping[str, Sequence[Run]], classes: Sequence[str]) -> Figure:
+    """One person's recordings end to end: the signal, the true activity, and each lane's answers.
+
+    Every lane has a run for each of the same recordings.
+    """
+    names = ["True", *lanes]
+    figure = Figure((11, 2.1 + 0.35 * len(names)), layout="constrained")
+    signal, bands = figure.subplots(2, sharex=True, height_ratios=(4, len(names)))
+    total = sum(run.recording.seconds for run in lanes[names[1]])
     spans: dict[tuple[int, int], list[tuple[float, float]]] = {}
     offset = 0.0
-    for part in parts:
-        recording = part.recording
+    for parts in zip(*lanes.values(), strict=True):
+        recording = parts[0].recording
         edges = np.append(recording.time - recording.time[0], recording.seconds) + offset
-        _draw_signal(signal, part, offset, total)
-        decided = np.searchsorted([d.time for d in part.decisions], recording.time, side="right")
-        answers = np.array([UNLABELLED, *(classes.index(d.activity) for d in part.decisions)])
-        for row, codes in enumerate((answers[decided], recording.codes_in(classes))):
+        _draw_signal(signal, parts[0], offset, total)
+        rows = [recording.codes_in(classes), *(_answers(part, classes) for part in parts)]
+        for row, codes in enumerate(rows):
             for start, stop, code in runs(codes):
                 spans.setdefault((row, code), []).append((edges[start], edges[stop] - edges[start]))
         offset += recording.seconds
@@ -70,9 +75,15 @@ def timeline(parts: Sequence[Run], classes: Sequence[str]) -> Figure:
             bands.broken_barh(found, (row - 0.42, 0.84), color=colours[code], linewidth=0)
     signal.set_ylabel("acceleration, g")
     signal.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, frameon=False, borderpad=0)
-    bands.set(xlim=(0, total), ylim=(-0.5, 1.5), xlabel="seconds")
-    bands.set_yticks([0, 1], ["predicted", "true"])
+    bands.set(xlim=(0, total), ylim=(len(names) - 0.5, -0.5), xlabel="seconds")
+    bands.set_yticks(range(len(names)), names)
     return figure
+
+
+def _answers(run: Run, classes: Sequence[str]) -> Ints:
+    """The newest answer at each sample."""
+    decided = np.searchsorted([d.time for d in run.decisions], run.recording.time, side="right")
+    return np.array([UNLABELLED, *(classes.index(d.activity) for d in run.decisions)])[decided]
 
 
 def _draw_signal(axes: Axes, part: Run, offset: float, total: float) -> None:
@@ -90,13 +101,18 @@ def _draw_signal(axes: Axes, part: Run, offset: float, total: float) -> None:
         axes.axvline(offset, color="#94a3b8", linewidth=0.6, linestyle=":")
 
 
-def since_change(points: Sequence[Mapping[str, float]]) -> Figure:
+def since_change(curves: Mapping[str, Sequence[Mapping[str, float]]]) -> Figure:
+    """Up to three curves. The second is dashed, as it may lie exactly on the first."""
     figure = Figure((11, 2.6), layout="constrained")
     axes = figure.subplots()
     axes.axvspan(0, FRESH, color="#e0f2fe")
     axes.text(FRESH / 2, 0.05, "fresh", ha="center", color="#0369a1")
-    middles = [point["seconds"] + STEP / 2 for point in points]
-    axes.plot(middles, [p["accuracy"] for p in points], "o-", color="#0369a1", clip_on=False)
+    for (name, points), (line, colour) in zip(curves.items(), CURVE_STYLES, strict=False):
+        middles = [point["seconds"] + STEP / 2 for point in points]
+        accuracies = [point["accuracy"] for point in points]
+        axes.plot(middles, accuracies, line, color=colour, clip_on=False, label=name)
+    if len(curves) > 1:
+        axes.legend(loc="lower right", frameon=False)
     axes.set(
         xlim=(0, 10), ylim=(0, 1), xlabel="seconds since the activity began", ylabel="accuracy"
     )

@@ -30,10 +30,10 @@ def write_page(
     worst_first = sorted(groups, key=lambda group: result["groups"][group]["accuracy"] or 0)
     drawn = [group for group in groups if group in worst_first[:MOST_TIMELINES]]
     with charts.style():
-        since_change = charts.svg(charts.since_change(result["accuracy_since_change"]))
+        since_change = charts.svg(charts.since_change({"": result["accuracy_since_change"]}))
         more = [Markup(section.html(result)) for section in sections]
         timelines = {
-            group: charts.svg(charts.timeline(groups[group], model.classes))
+            group: charts.svg(charts.timeline({"Predicted": groups[group]}, model.classes))
             for group in progress(drawn, "Drawing")
         }
     page = render(
