@@ -1,16 +1,54 @@
+"""On a few seconds of each recording. .ci/check-walkthroughs runs the demo in full."""
+
+import numpy as np
 import pytest
 
-from edgehar import InputError, load_model
+from edgehar import InputError, load_model, read_recordings
+from edgehar_hil.commands import demo
 from edgehar_hil.demo import smartwatch
+from edgehar_host import WindowRecipe, train
+
+SECONDS = 4
 
 
-def test_the_demo_runs_the_whole_path(cli, tmp_path):
+@pytest.fixture
+def shortened(monkeypatch):
+    kept = [r for r in smartwatch.load() if r.subject in ("1", "2", "9", "10")]
+    parts = [recording.part(0, SECONDS * smartwatch.RATE) for recording in kept]
+    monkeypatch.setattr(smartwatch, "load", lambda: parts)
+    return parts
+
+
+def test_the_demo_sets_the_firmware_beside_the_float_model_and_a_forest(
+    cli, shortened, monkeypatch, tmp_path
+):
+    quick = WindowRecipe(window=1, classifier="tree")
+    monkeypatch.setattr(demo, "train", lambda data, recipe=quick, **how: train(data, recipe, **how))
     found = cli("demo", "-o", tmp_path, "--json").json
-    assert found["accuracy"] > 0.75
     assert found["agreement"] >= 0.99
+    assert found["forest"]["flash_bytes"] > found["flash_bytes"], "a forest outweighs one tree"
     assert "10" not in load_model(found["files"]["model"]).training["groups"]
     assert (tmp_path / "c" / "activity_model.c").exists()
-    assert "joined into one trace" in (tmp_path / "report.html").read_text()
+
+    page = (tmp_path / "report.html").read_text().replace("\n", "")
+    for title, field in (("Flash, bytes", "flash_bytes"), ("RAM, bytes", "ram_bytes")):
+        assert (
+            f"{title}</th><td></td><td>{found[field]:,}</td><td>{found['forest'][field]:,}" in page
+        )
+    assert f"Fresh accuracy</th><td>{found['fresh_accuracy']:.1%}</td>" in page
+    assert f"<td>{found['accuracy']:.1%}</td><td>{found['forest']['accuracy']:.1%}</td>" in page
+
+
+def test_the_emulated_recorder_holds_each_take_with_its_label(cli, shortened, tmp_path):
+    files = cli("demo", "--data-only", "-o", tmp_path, "--json").json["files"]
+    assert {recording.subject for recording in read_recordings(files["recordings"])} == {"1", "2"}
+    assert cli("download", files["recorder"], "-o", tmp_path / "takes.csv").status == 0
+    played = sorted((r for r in shortened if r.subject == "9"), key=lambda r: r.labels.present())
+    for take, motion in zip(read_recordings(tmp_path / "takes.csv"), played, strict=True):
+        assert take.labels.present() == motion.labels.present()
+        assert take.seconds == pytest.approx(SECONDS, abs=0.5)
+        posture = np.median(motion.samples[:, :3], axis=0)
+        assert np.median(take.samples, axis=0) == pytest.approx(posture, abs=0.2)
 
 
 def test_a_pickle_with_another_hash_is_not_opened(monkeypatch):
