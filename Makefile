@@ -21,7 +21,10 @@ docs: $(VENV)/.docs  ## Build the manual as a site. Any warning, such as a broke
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs --fresh-env --doctree-dir build/doctrees . build/site
 	@echo "Open build/site/index.html"
 
-bench: $(addprefix bench-,$(BENCHMARKS))  ## Measure everything and rewrite docs/benchmarks/
+# The scripts share their models through EDGEHAR_MODELS, so each is trained once.
+bench: $(VENV)/.dev  ## Measure everything and rewrite docs/benchmarks/
+	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	EDGEHAR_MODELS=$${EDGEHAR_MODELS:-$$scratch} $(MAKE) --no-print-directory $(addprefix bench-,$(BENCHMARKS))
 
 bench-%: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.$*
