@@ -15,7 +15,7 @@ extern "C" {
 #endif
 
 /* Changes whenever generated tables must be generated again. */
-#define EHAR_RUNTIME_VERSION 2
+#define EHAR_RUNTIME_VERSION 3
 
 #define EHAR_COUNTS_PER_G   4096  /* so the accelerometer's range is 8 g */
 #define EHAR_COUNTS_PER_DPS 16    /* and the gyroscope's 2048 degrees a second */

@@ -43,6 +43,14 @@ typedef char ehar_needs_arithmetic_right_shift[((int32_t)-3 >> 1) == -2 ? 1 : -1
 #define EHAR_KEEP_BRANCH() (void)0
 #endif
 
+/* pointer += count, in an unrolled loop. Clang would turn the pointers into a shared index, and then
+ * spend an instruction on most addresses. */
+#ifdef EHAR_DSP
+#define EHAR_ADVANCE(pointer, count) __asm__("" : "=r"(pointer) : "0"((pointer) + (count)))
+#else
+#define EHAR_ADVANCE(pointer, count) ((pointer) += (count))
+#endif
+
 /* x clamped to int16_t. */
 EHAR_INLINE int32_t ehar_clamp16(int32_t x)
 {
@@ -92,6 +100,18 @@ EHAR_INLINE uint32_t ehar_abs(int32_t x)
     return size;
 #else
     return x < 0 ? 0u - (uint32_t)x : (uint32_t)x;
+#endif
+}
+
+/* total + |x|. */
+EHAR_INLINE uint32_t ehar_add_size(uint32_t total, int32_t x)
+{
+#ifdef EHAR_DSP
+    /* The shift leaves the sign in the carry, which completes the negation. */
+    __asm__("eors %1, %1, %1, asr #32\n\tadc %0, %0, %1" : "+r"(total), "+r"(x) : : "cc");
+    return total;
+#else
+    return total + ehar_abs(x);
 #endif
 }
 

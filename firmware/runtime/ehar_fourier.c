@@ -37,10 +37,8 @@ EHAR_INLINE void add_parts(bin *sum, const int16_t *parts, const ehar_twiddle *t
 {
     const uint32_t both = ehar_load_pair(parts), turn = ehar_load_pair(&twiddle->cos);
 
-    __asm__("smlabb %0, %1, %2, %3" : "=r"(sum->real) : "r"(both), "r"(turn), "r"(sum->real));
-    __asm__("smlatt %0, %1, %2, %3"
-            : "=r"(sum->imaginary)
-            : "r"(both), "r"(turn), "r"(sum->imaginary));
+    sum->real = ehar_smlabb(both, turn, sum->real);
+    sum->imaginary = ehar_smlatt(both, turn, sum->imaginary);
 }
 
 EHAR_INLINE void add_turned(bin *sum, const int16_t *value, const ehar_twiddle *twiddle)
@@ -129,7 +127,7 @@ EHAR_NOINLINE static void choose_scale(const ehar_transform *plan, channel *x)
     for (size_t column = 0; column < plan->columns; column++) {
         uint32_t weight = 0;
         for (size_t i = column; i < plan->length; i += plan->columns) {
-            weight += ehar_abs(centred(x, i));
+            weight = ehar_add_size(weight, centred(x, i));
         }
         while (weight > room << x->drop) {
             x->drop++;

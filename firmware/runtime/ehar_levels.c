@@ -1,18 +1,5 @@
 #include "ehar_levels.h"
 
-int16_t ehar_level(uint32_t total, size_t count)
-{
-    ehar_floor floor;
-
-    ehar_find_floor(count, &floor);
-    return ehar_level_above(total, &floor);
-}
-
-int16_t ehar_change_level(const int16_t *x, size_t length, size_t lag)
-{
-    return ehar_level(ehar_sum_distances(x + lag, x, length - lag), length - lag);
-}
-
 int16_t ehar_coupling(const ehar_signal *a, const ehar_signal *b, size_t length)
 {
     const int16_t *x = a->samples;
@@ -24,8 +11,8 @@ int16_t ehar_coupling(const ehar_signal *a, const ehar_signal *b, size_t length)
     do {
         const int32_t first = *x++ - a->mean;
         const int32_t second = *y++ - b->mean;
-        along += ehar_abs(first + second);
-        against += ehar_abs(first - second);
+        along = ehar_add_size(along, first + second);
+        against = ehar_add_size(against, first - second);
     } while (x != end);
     return (int16_t)(ehar_log2(along) - ehar_log2(against));
 }
@@ -42,8 +29,8 @@ int16_t ehar_lead(const ehar_signal *a, const ehar_signal *b, size_t length, siz
     do {
         const int32_t first = *x++ - a->mean;
         const int32_t slope = (int32_t)*later++ - *earlier++;
-        along += ehar_abs(first + slope);
-        against += ehar_abs(first - slope);
+        along = ehar_add_size(along, first + slope);
+        against = ehar_add_size(against, first - slope);
     } while (later != end);
     return (int16_t)(ehar_log2(along) - ehar_log2(against));
 }

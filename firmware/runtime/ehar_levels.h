@@ -23,22 +23,17 @@ EHAR_INLINE void ehar_find_floor(size_t count, ehar_floor *floor)
     floor->log2 = ehar_log2(floor->total);
 }
 
+/* log2(1 + mean / EHAR_NOISE_FLOOR) in Q10, for the mean of the amounts in `total`. */
 EHAR_INLINE int16_t ehar_level_above(uint32_t total, const ehar_floor *floor)
 {
     return (int16_t)(ehar_log2(total + floor->total) - floor->log2);
 }
-
-/* log2(1 + mean / EHAR_NOISE_FLOOR) in Q10, for the mean of `count` amounts. */
-int16_t ehar_level(uint32_t total, size_t count);
 
 /* The same for one amount. */
 EHAR_INLINE int16_t ehar_level_of(uint32_t amount)
 {
     return (int16_t)(ehar_log2(amount + EHAR_NOISE_FLOOR) - 3 * 1024);
 }
-
-/* The level of the change in x over `lag` samples. */
-int16_t ehar_change_level(const int16_t *x, size_t length, size_t lag);
 
 typedef struct {
     const int16_t *samples;

@@ -1,17 +1,45 @@
 /* Dense networks with int8 weights. The float twin is edgehar/classifiers/network.py. */
 #include "ehar_layers.h"
 
+EHAR_INLINE int16_t to_activation(int32_t scaled)
+{
+    return (int16_t)EHAR_NARROW(scaled, 10, 12);
+}
+
+EHAR_INLINE void standardise_two(const int16_t *features, const int16_t *gain,
+                                 const int32_t *offset, int16_t *inputs)
+{
+#ifdef EHAR_DSP
+    const uint32_t pair = ehar_load_pair(features), gains = ehar_load_pair(gain);
+    const int32_t first = ehar_smlabb(pair, gains, offset[0]);
+    const int32_t second = ehar_smlatt(pair, gains, offset[1]);
+#else
+    const int32_t first = (int32_t)features[0] * gain[0] + offset[0];
+    const int32_t second = (int32_t)features[1] * gain[1] + offset[1];
+#endif
+
+    inputs[0] = to_activation(first);
+    inputs[1] = to_activation(second);
+}
+
 /* To deviations from the mean in Q8, rounded to nearest, and clamped to eight. */
-static void standardise(const ehar_network *network, const int16_t *features, int16_t *inputs)
+EHAR_NOINLINE static void standardise(const ehar_network *network, const int16_t *features, int16_t *inputs)
 {
     const int16_t *const end = features + network->features;
-    const int16_t *mean = network->mean;
     const int16_t *gain = network->gain;
+    const int32_t *offset = network->offset;
 
-    do {
-        const int32_t scaled = ehar_multiply_add((int32_t)*features++ - *mean++, *gain++, 512);
-        *inputs++ = (int16_t)EHAR_NARROW(scaled, 10, 12);
-    } while (features != end);
+    for (size_t fours = network->features / 4u; fours != 0; fours--) {
+        standardise_two(features, gain, offset, inputs);
+        standardise_two(features + 2, gain + 2, offset + 2, inputs + 2);
+        EHAR_ADVANCE(features, 4);
+        EHAR_ADVANCE(gain, 4);
+        EHAR_ADVANCE(offset, 4);
+        EHAR_ADVANCE(inputs, 4);
+    }
+    while (features != end) {
+        *inputs++ = to_activation((int32_t)*features++ * *gain++ + *offset++);
+    }
 }
 
 void ehar_network_classify(const void *tables, const int16_t *features, int16_t *scratch,

@@ -41,6 +41,20 @@ EHAR_INLINE uint32_t ehar_smlad(uint32_t a, uint32_t b, uint32_t sum)
     return sum;
 }
 
+/* `sum` plus the product of the first halves alone. */
+EHAR_INLINE int32_t ehar_smlabb(uint32_t a, uint32_t b, int32_t sum)
+{
+    __asm__("smlabb %0, %1, %2, %3" : "=r"(sum) : "r"(a), "r"(b), "r"(sum));
+    return sum;
+}
+
+/* Likewise of the second halves. */
+EHAR_INLINE int32_t ehar_smlatt(uint32_t a, uint32_t b, int32_t sum)
+{
+    __asm__("smlatt %0, %1, %2, %3" : "=r"(sum) : "r"(a), "r"(b), "r"(sum));
+    return sum;
+}
+
 /* a - b in each half, saturating. */
 EHAR_INLINE uint32_t ehar_qsub16(uint32_t a, uint32_t b)
 {

@@ -3,7 +3,12 @@
 
 #ifdef EHAR_DSP
 
-/* Each takes an odd sample by itself, and then two a turn. */
+EHAR_INLINE void move_pair(int16_t *to, const int16_t *from)
+{
+    *(volatile ehar_packed *)to = ehar_load_pair(from); /* volatile, or a loop becomes memmove */
+}
+
+/* Each takes an odd sample by itself, and then goes in pairs. */
 
 void ehar_slide(int16_t *to, const int16_t *from, size_t count)
 {
@@ -12,8 +17,16 @@ void ehar_slide(int16_t *to, const int16_t *from, size_t count)
     if (count & 1) {
         *to++ = *from++;
     }
-    for (; from != end; from += 2, to += 2) {
-        *(volatile ehar_packed *)to = ehar_load_pair(from); /* volatile, or it becomes memmove */
+    if (count & 2) {
+        move_pair(to, from);
+        from += 2;
+        to += 2;
+    }
+    while (from != end) {
+        move_pair(to, from);
+        move_pair(to + 2, from + 2);
+        EHAR_ADVANCE(from, 4);
+        EHAR_ADVANCE(to, 4);
     }
 }
 

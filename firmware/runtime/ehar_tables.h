@@ -46,10 +46,10 @@ typedef struct {
     uint16_t outputs; /* not padded, though the arrays are */
 } ehar_layer;
 
-/* Its activations are Q8. */
+/* Its activations are Q8. The first are (feature * gain + offset) >> 10, in standard deviations. */
 typedef struct {
-    const int16_t *mean;
-    const int16_t *gain; /* Q10, from a feature's distance to its mean to an activation */
+    const int16_t *gain;
+    const int32_t *offset;
     const ehar_layer *layers;
     uint16_t features;
     uint16_t width; /* of the widest input; the scratch holds two */
@@ -100,6 +100,12 @@ typedef struct {
 
 ehar_describe_fn ehar_statistics_describe;
 ehar_pool_fn ehar_statistics_pool;
+
+/* The same features, for a method that pools the newest 1, 2, 3, ... frames in turn. Each call adds
+ * one frame to running totals, which it keeps after the features. */
+ehar_pool_fn ehar_statistics_pool_growing;
+
+#define EHAR_STATISTICS_TOTALS_WORDS(channels) ((channels) / 3 * 76)
 
 /* ---- Methods: a verdict after each frame ---- */
 

@@ -17,7 +17,8 @@ typedef struct {
     size_t frames;  /* in the window so far */
 } window;
 
-/* Only the segments that end now are new; the errors of the others slide along. */
+/* Only the segments that end now are new; the errors of the others slide along. The shortest
+ * comes first, as ehar_statistics_pool_growing() needs. */
 static void score_new_segments(const ehar_state *state, const ehar_wmarm *wmarm, const window *w)
 {
     const size_t newest = (w->stride - 1) * w->stride;
@@ -43,13 +44,14 @@ static size_t last_segment(const window *w, uint32_t mu)
     /* Equation 8: worst[end] is the least worst error over partitions of the first `end` frames. */
     w->worst[0] = 0;
     for (size_t end = 1; end < w->frames; end++, errors += w->stride) {
-        int16_t least = INT16_MAX;
+        int least = INT16_MAX;
         for (size_t cut = 0; cut < end; cut++) {
-            const int16_t error = errors[end - cut - 1];
-            const int16_t worse = error > w->worst[cut] ? error : w->worst[cut];
-            least = worse < least ? worse : least;
+            const int error = errors[end - cut - 1];
+            if (error < least && w->worst[cut] < least) {
+                least = error > w->worst[cut] ? error : w->worst[cut];
+            }
         }
-        w->worst[end] = least;
+        w->worst[end] = (int16_t)least;
     }
     /* Equation 15: the last cut, with the last segment's error weighted by mu. */
     for (size_t cut = 0; cut < w->frames; cut++) {

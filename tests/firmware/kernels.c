@@ -71,6 +71,30 @@ EXERCISE dot_products(void)
     return digest;
 }
 
+/* The count of features in which growing and pooling afresh differ. */
+EXERCISE pooling_errors(void)
+{
+    enum { WORDS = 60, FEATURES = 93, FRAMES = 32 };
+    static const struct ehar_pipeline pipeline = {.features = {.description_words = WORDS}};
+    static const ehar_model model = {.channels = 6, .pipeline = &pipeline};
+    int16_t history[FRAMES * WORDS], afresh[FEATURES];
+    int16_t grown[FEATURES + EHAR_STATISTICS_TOTALS_WORDS(6)];
+    uint32_t errors = 0;
+
+    for (uint32_t kind = 0; kind < 16; kind++) {
+        fill(history, FRAMES * WORDS, kind, kind);
+        for (uint8_t frames = 1; frames <= FRAMES; frames++) {
+            const int16_t *const oldest = history + (FRAMES - frames) * WORDS;
+            ehar_statistics_pool(&model, oldest, frames, NULL, afresh);
+            ehar_statistics_pool_growing(&model, oldest, frames, NULL, grown);
+            for (size_t i = 0; i < FEATURES; i++) {
+                errors += grown[i] != afresh[i];
+            }
+        }
+    }
+    return errors;
+}
+
 /* On both sides of every point at which the rounded root changes. */
 EXERCISE roots(void)
 {
@@ -92,6 +116,7 @@ EXERCISE scalars(void)
         digest = mix(digest, (uint32_t)ehar_log2(size | 1));
         digest = mix(digest, ehar_quotient(size, (size >> 16) + 1 + i % 7 * i));
         digest = mix(mix(digest, (uint32_t)ehar_clamp16(x)), (uint32_t)ehar_rectify(x));
+        digest = mix(digest, ehar_add_size(digest, x));
         digest = mix(digest, (uint32_t)EHAR_NARROW(x, 6, 16));
         digest = mix(digest, (uint32_t)EHAR_NARROW(x, 10, 12));
     }

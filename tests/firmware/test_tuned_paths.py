@@ -11,8 +11,8 @@ from edgehar_hil.emulation.image import Image
 from edgehar_hil.targets.cortex_m import CortexM
 from tests.tools import need
 
-EXERCISES = ("sums", "dot_products", "roots", "scalars")
-KERNELS = [RUNTIME / f"ehar_{name}.c" for name in ("dot", "fixed", "sums")]
+EXERCISES = ("sums", "dot_products", "roots", "scalars", "pooling_errors")
+KERNELS = [RUNTIME / f"ehar_{name}.c" for name in ("dot", "fixed", "pooling", "sums")]
 SOURCES = ["-I", RUNTIME, Path(__file__).with_name("kernels.c"), *KERNELS]
 
 
@@ -21,6 +21,10 @@ def plain(tmp_path_factory):
     path = tmp_path_factory.mktemp("kernels") / "plain.so"
     library = ctypes.CDLL(str(host_compiler().build(path, ["-shared", "-fPIC", *SOURCES])))
     return {name: library[name]() % 2**32 for name in EXERCISES}
+
+
+def test_a_growing_segment_has_the_features_of_one_pooled_afresh(plain):
+    assert plain["pooling_errors"] == 0
 
 
 @pytest.mark.parametrize("cpu", ["cortex-m0", "cortex-m4"])

@@ -18,6 +18,7 @@ from edgehar_export.c.source import Tables, Value, check_limit
 # These keep a neuron's sum within 32 bits. Standardised features are 16 times smaller.
 MOST_FEATURES, MOST_HIDDEN, LARGEST_BIAS = 4096, 256, 2**30
 LARGEST_WEIGHT = 127
+HALF_GAIN_STEP = 512  # rounds a product with a Q10 gain
 MOST_OUTPUTS = 64
 LEAF_WHOLE = 250
 MOST_TREES = 128  # their leaves' shares are summed in 16 bits
@@ -60,10 +61,12 @@ def _add_network(network: Network, tables: Tables, name: str) -> CClassifier:
         )
         layers.append(add_layer(tables, f"{name}_layer{index}", matrix, bias))
     width = max(len(matrix) + -len(matrix) % 4 for matrix in weights)
+    mean, gain = _standardisation(network.mean, network.deviation)
     pointer = tables.struct(
         "ehar_network",
         name,
-        **add_standardisation(tables, name, network.mean, network.deviation),
+        gain=tables.array("int16_t", f"{name}_gain", gain),
+        offset=tables.array("int32_t", f"{name}_offset", HALF_GAIN_STEP - mean * gain),
         layers=tables.rows("ehar_layer", f"{name}_layers", layers),
         features=len(network.mean),
         width=width,
@@ -72,12 +75,17 @@ def _add_network(network: Network, tables: Tables, name: str) -> CClassifier:
     return CClassifier(["ehar_network_classify", pointer], 2 * width)
 
 
+def _standardisation(mean: Floats, deviation: Floats) -> tuple[Ints, Ints]:
+    return np.rint(mean * Q15).astype(int), np.rint(gains(deviation)).astype(int)
+
+
 def add_standardisation(
     tables: Tables, name: str, mean: Floats, deviation: Floats
 ) -> dict[str, str]:
+    centre, gain = _standardisation(mean, deviation)
     return {
-        "mean": tables.array("int16_t", f"{name}_mean", np.rint(mean * Q15).astype(int)),
-        "gain": tables.array("int16_t", f"{name}_gain", np.rint(gains(deviation)).astype(int)),
+        "mean": tables.array("int16_t", f"{name}_mean", centre),
+        "gain": tables.array("int16_t", f"{name}_gain", gain),
     }
 
 

@@ -9,7 +9,10 @@ from edgehar.errors import InputError
 from edgehar.features import FrameFeatures
 from edgehar.features.statistics import Statistics
 from edgehar.methods.framing import Framed
+from edgehar.methods.wmarm import Wmarm
 from edgehar_export.c.source import Tables, Value
+
+TOTALS_WORDS_A_SENSOR = 76
 
 
 @dataclass(frozen=True)
@@ -37,5 +40,10 @@ def _add_statistics(
     lags = tables.struct(
         "ehar_statistics", "statistics", short_lag=features.short_lag, long_lag=features.long_lag
     )
-    fields: Value = ["ehar_statistics_describe", "ehar_statistics_pool", lags, words]
-    return CFeatures(fields, words, features.pool(described).shape[-1], method.frame_length)
+    pool, feature_words = "ehar_statistics_pool", features.pool(described).shape[-1]
+    if isinstance(method, Wmarm):  # it asks for every length in turn
+        totals = channels // 3 * TOTALS_WORDS_A_SENSOR
+        tables.check_words(totals, "EHAR_STATISTICS_TOTALS_WORDS", channels)
+        pool, feature_words = "ehar_statistics_pool_growing", feature_words + totals
+    fields: Value = ["ehar_statistics_describe", pool, lags, words]
+    return CFeatures(fields, words, feature_words, method.frame_length)

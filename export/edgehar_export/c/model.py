@@ -16,7 +16,7 @@ from edgehar_export.c.posture import add_posture
 from edgehar_export.c.source import Tables, check_limit, identifiers, string_literal
 from edgehar_export.caveats import validation_caveat
 
-RUNTIME_VERSION = 2
+RUNTIME_VERSION = 3
 MOST_CLASSES = 33  # with "unknown"
 LONGEST_FRAME = 128  # the range of ehar_mean
 MOST_WORKSPACE_WORDS = 65535
