@@ -17,10 +17,12 @@ extern "C" {
 /* Changes whenever generated tables must be generated again. */
 #define EHAR_RUNTIME_VERSION 3
 
+/* The units of samples and of confidences. */
 #define EHAR_COUNTS_PER_G   4096  /* so the accelerometer's range is 8 g */
-#define EHAR_COUNTS_PER_DPS 16    /* and the gyroscope's 2048 degrees a second */
+#define EHAR_COUNTS_PER_DPS 16    /* so the gyroscope's range is 2048 deg/s */
 #define EHAR_CERTAIN        10000 /* a confidence of 100% */
 
+/* The result of a function that can fail. */
 typedef enum {
     EHAR_OK = 0,
     EHAR_ERROR_ARGUMENT = -1,  /* a null pointer */
@@ -29,6 +31,7 @@ typedef enum {
     EHAR_ERROR_SENSOR = -4     /* an ehar_sensor has a rate, scale or axis map that cannot work */
 } ehar_status;
 
+/* A trained model. The generated header declares one, named `activity_model` by default. */
 typedef struct {
     uint32_t id;                    /* differs between models */
     const char *const *class_names; /* UTF-8 */
@@ -39,7 +42,8 @@ typedef struct {
     const struct ehar_pipeline *pipeline; /* private */
 } ehar_model;
 
-/* Samples are numbered from 0 and wrap at 2^32, so subtract them as uint32_t. */
+/* The model's answer at one moment. Samples are numbered from 0 and the numbers wrap at 2^32, so
+ * subtract them as `uint32_t`. */
 typedef struct {
     uint32_t sample;     /* the one just pushed */
     uint32_t began;      /* the one at which the activity is thought to have begun */
@@ -47,7 +51,7 @@ typedef struct {
     uint8_t activity;    /* an index of class_names */
 } ehar_decision;
 
-/* The caller owns it; its fields are private. */
+/* The state of one running model. The caller owns it; its fields are private. */
 typedef struct {
     const ehar_model *model;
     int16_t *workspace;
@@ -59,59 +63,65 @@ typedef struct {
     uint8_t activity;
 } ehar_state;
 
-/* `workspace` has `words` elements, at least model->workspace_words, and outlives `state`.
- * After a failure, the state gives no decisions and fails the self-test. */
+/* Prepare `state` to run `model`. `workspace` is its working memory of `words` elements: it needs
+ * at least `model->workspace_words`, and must outlive `state`. After a failure, the state gives no
+ * decisions and fails the self-test. */
 ehar_status ehar_init(ehar_state *state, const ehar_model *model, int16_t *workspace, size_t words);
 
-/* Forget every sample. Call it after a gap, so that no decision bridges one. */
+/* Forget all earlier samples. Call it after a gap in the samples, so that no decision mixes samples
+ * from both sides of the gap. */
 void ehar_reset(ehar_state *state);
 
-/* Take one sample of model->channels counts, at model->rate_hz. Returns true when it has written
- * a decision, about twice a second; that call does nearly all of the work. */
+/* Take one sample of `model->channels` values, in counts. Call it at `model->rate_hz`. About twice
+ * per second it writes `decision` and returns true. That call does nearly all of the work, so do
+ * not call this from an interrupt handler. */
 bool ehar_push(ehar_state *state, const int16_t *sample, ehar_decision *decision);
 
-/* As ehar_push(), but faster, for `*count` samples that follow one another, as from a FIFO. It
- * stops at a decision, and leaves `*samples` and `*count` at those that remain, so:
+/* Like ehar_push(), but faster, for `*count` consecutive samples, such as those from a FIFO. It
+ * stops at each decision, and advances `*samples` and `*count` to the samples that remain:
  *
  *     while (ehar_push_block(&state, &next, &remaining, &decision)) { ... }
  */
 bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
                      ehar_decision *decision);
 
-/* Narrow a scaled reading to a sample's type. A cast would wrap. */
+/* Clamp a scaled reading to the 16 bits of a sample. A cast would wrap around instead. */
 static inline int16_t ehar_saturate(int32_t counts)
 {
     return (int16_t)(counts > INT16_MAX ? INT16_MAX : counts < INT16_MIN ? INT16_MIN : counts);
 }
 
-/* Play a built-in signal, from stillness to full scale, and compare with the answers that the
- * host's build gave at export. Resets `state` before and after. */
+/* Check this build of the model. It runs a built-in signal, from stillness to full scale, and
+ * compares the results with those that the host computed at export: pass `&activity_known_answers`.
+ * It resets `state` before and after. */
 typedef struct ehar_known_answers ehar_known_answers;
 ehar_status ehar_selftest(ehar_state *state, const ehar_known_answers *answers);
 
-/* ---- Optional: from a sensor's rate, scale and axes to the model's ---- */
+/* ---- Optional: converting a sensor's rate, scale and axes ---- */
 
+/* A sensor's axes, for `ehar_sensor.axes`. Negate one to reverse it. */
 enum { EHAR_X = 1, EHAR_Y = 2, EHAR_Z = 3 };
 
-/* Scales, from the counts that the sensor's data sheet gives. Pass constants, so that the compiler
- * does the arithmetic and no float reaches the firmware. */
+/* The scales for `ehar_sensor`, from the sensitivity in the sensor's data sheet. Pass constants, so
+ * that the compiler does the arithmetic and no floating point reaches the firmware. */
 #define EHAR_SCALE_UNIT INT32_C(16384)
 #define EHAR_ACCELEROMETER_SCALE(counts_per_g)                                                     \
     ((int32_t)(1.0 * EHAR_SCALE_UNIT * EHAR_COUNTS_PER_G / (counts_per_g) + 0.5))
 #define EHAR_GYROSCOPE_SCALE(counts_per_dps)                                                       \
     ((int32_t)(1.0 * EHAR_SCALE_UNIT * EHAR_COUNTS_PER_DPS / (counts_per_dps) + 0.5))
 
+/* How a sensor's raw readings relate to the model's samples. */
 typedef struct {
     uint32_t millihertz; /* 0.4 to 20 times the model's rate */
     int32_t accelerometer_scale;
     int32_t gyroscope_scale; /* only for a model of 6 channels */
 
     /* The sensor's axes that become x, y and z: {EHAR_Y, -EHAR_X, EHAR_Z} is --axes y,-x,z. Zeros
-     * leave them as they are. The last three are the gyroscope's, if its map is another. */
+     * leave them as they are. The last three are for a gyroscope whose axes differ. */
     int8_t axes[6];
 } ehar_sensor;
 
-/* The caller owns it; its fields are private. */
+/* The state of a resampler. The caller owns it; its fields are private. */
 typedef struct {
     const ehar_sensor *sensor;
     int16_t *history; /* for each channel, a ring of `length` readings from the newest on */
@@ -125,18 +135,20 @@ typedef struct {
     bool empty;
 } ehar_resampler;
 
-/* The history that is enough for a sensor of up to `sensor_hz`. All three are whole numbers. */
+/* The size of the `history` array for a sensor of up to `sensor_hz`. The arguments are integers. */
 #define EHAR_RESAMPLER_WORDS(sensor_hz, model_hz, channels)                                        \
     ((size_t)((8L * (sensor_hz) / (model_hz) + 11) * (channels)))
 
-/* `sensor` and `history` outlive `resampler`. After a failure it gives no samples. */
+/* Prepare `resampler` to convert the readings of `sensor` into samples for `model`. `history` has
+ * `words` elements. Both it and `sensor` must outlive `resampler`. After a failure, the resampler
+ * gives no samples. */
 ehar_status ehar_resampler_init(ehar_resampler *resampler, const ehar_model *model,
                                 const ehar_sensor *sensor, int16_t *history, size_t words);
 
-/* Forget every reading, as after a gap. */
+/* Forget all earlier readings. Call it after a gap, along with ehar_reset(). */
 void ehar_resampler_reset(ehar_resampler *resampler);
 
-/* Take one reading of model->channels values, in the sensor's own counts and axes. */
+/* Take one reading of `model->channels` values, in the sensor's own counts and axes. */
 void ehar_resampler_push(ehar_resampler *resampler, const int16_t *reading);
 
 /* After each push, call this until it returns false. Each `sample` is ready for ehar_push(). It
@@ -144,15 +156,19 @@ void ehar_resampler_push(ehar_resampler *resampler, const int16_t *reading);
  * first reading. */
 bool ehar_resampler_pop(ehar_resampler *resampler, int16_t *sample);
 
-/* ---- Optional: is gravity's size and direction as it was in the training data? ---- */
+/* ---- Optional: checking the sensor's scale and orientation ---- */
 
+/* The fault bits: gravity's magnitude, or its direction, is unlike that in the training data. */
 enum { EHAR_WRONG_SCALE = 1, EHAR_WRONG_ORIENTATION = 2 };
 
-#define EHAR_TURNS 24 /* the ways to mount a sensor squarely */
+/* The number of ways to mount a sensor at right angles. The check compares all of them. */
+#define EHAR_TURNS 24
 
+/* The magnitude and the usual directions of gravity in the training data. The generated header
+ * declares one, named `activity_posture` by default. */
 typedef struct ehar_posture ehar_posture;
 
-/* The caller owns it; its fields are private. */
+/* The state of the check. The caller owns it; its fields are private. */
 typedef struct {
     const ehar_posture *usual;
     int32_t sums[3]; /* of this second's deviations from its first sample */
@@ -167,16 +183,17 @@ typedef struct {
     uint8_t faults;
 } ehar_gravity;
 
-/* `usual` is the model's, such as &activity_posture. With NULL, only the size is checked, against
- * 1 g. Call it again to start afresh. */
+/* Prepare `check`, or start it again. `usual` is the model's posture, such as `&activity_posture`.
+ * If it is NULL, only gravity's magnitude is checked, against 1 g. */
 ehar_status ehar_gravity_init(ehar_gravity *check, const ehar_model *model,
                               const ehar_posture *usual);
 
-/* Take each sample that ehar_push() takes. Returns the EHAR_WRONG_ bits that stand now, or 0. */
+/* Call it with each sample that ehar_push() gets. Returns the fault bits that are set, or 0. */
 uint8_t ehar_gravity_push(ehar_gravity *check, const int16_t *sample);
 
-/* While the orientation is wrong, write the axis map that fits best and return true. `now` is the
- * map that the samples have been through, or NULL. Both have 6 elements, and must not overlap. */
+/* While the orientation is wrong, write the axis map that fits best to `better` and return true.
+ * `now` is the map that is already applied to the samples, or NULL. Both have 6 elements, and they
+ * must not overlap. */
 bool ehar_gravity_suggest(const ehar_gravity *check, const int8_t *now, int8_t *better);
 
 #ifdef __cplusplus

@@ -13,7 +13,9 @@
 class ActivityWearable
 {
   public:
-    // A sensor on Wire, or on any bus with its methods. Call the bus's own begin() first.
+    // Choose a sensor on `Wire`, or on any bus with the same methods. Call the bus's own begin()
+    // first. useMpu6050() also drives the MPU-6500, the MPU-9250 and their clones. The LSM303AGR
+    // has no gyroscope.
     template <class Bus> void useMpu6050(Bus &bus, uint8_t address = 0x68)
     {
         useBus(bus);
@@ -34,16 +36,16 @@ class ActivityWearable
         activity_sketch_use_lsm303agr(address);
     }
 
-    // Any other sensor. poll() calls `read` at twice the model's rate, with room for six values:
-    // ax, ay and az in g, then gx, gy and gz in degrees a second if the model uses them.
-    // It returns false when it has no new reading.
+    // Use any other sensor. poll() calls `read` at twice the model's rate, with room for six
+    // values: ax, ay and az in g, then gx, gy and gz in degrees per second if the model uses them.
+    // `read` returns false when it has no new reading.
     void useCallback(bool (*read)(float *reading))
     {
         activity_sketch_use_callback(read);
     }
 
-    // The sensor's axes that become the model's x, y and z, such as "y,-x,z".
-    // False, and nothing changes, unless each axis is named once.
+    // Name the sensor's axes that become the model's x, y and z, such as "y,-x,z". Unless each
+    // axis is named exactly once, it returns false and changes nothing.
     bool setAxes(const char *axes)
     {
         return activity_sketch_set_axes(axes);
@@ -69,13 +71,14 @@ class ActivityWearable
         activity_sketch_poll();
     }
 
-    // One of the ACTIVITY_IS_ values, or -1 before the first decision and while there is no sensor.
+    // The current activity, as one of the `ACTIVITY_IS_` values of `activity_model.h`. It is -1
+    // before the first decision, and while there is no sensor.
     int activity() const
     {
         return activity_sketch_activity();
     }
 
-    // The activity's name, or "".
+    // The current activity's name, or "" if there is none.
     const char *activityName() const
     {
         return activity() < 0 ? "" : activity_model.class_names[activity()];
