@@ -18,8 +18,8 @@ enum { NOTHING = 0x00, READ_RESPONSE = 0x11, WRITE_REQUEST = 0x12 };
 enum { POWER_MODE = 0x07, LED_WHILE_ASLEEP = 0x08, USER_EVENT = 0x09 };
 enum { LONG_PRESS = 0x03, POWER_DOWN = 0x08 };
 
-static const uint8_t buttons[] = {
-    [BOARD_BUTTON_A] = NRF_PIN(0, 14), [BOARD_BUTTON_B] = NRF_PIN(0, 23)};
+static const uint8_t buttons[] = {[BOARD_BUTTON_A] = NRF_PIN(0, 14),
+                                  [BOARD_BUTTON_B] = NRF_PIN(0, 23)};
 static bool is_up[sizeof buttons];
 
 const imu_driver *const board_imu = &lsm303agr;

@@ -43,8 +43,8 @@ typedef char ehar_needs_arithmetic_right_shift[((int32_t)-3 >> 1) == -2 ? 1 : -1
 #define EHAR_KEEP_BRANCH() (void)0
 #endif
 
-/* pointer += count, in an unrolled loop. Clang would turn the pointers into a shared index, and then
- * spend an instruction on most addresses. */
+/* pointer += count, in an unrolled loop. Clang would turn the pointers into a shared index, and
+ * then spend an instruction on most addresses. */
 #ifdef EHAR_DSP
 #define EHAR_ADVANCE(pointer, count) __asm__("" : "=r"(pointer) : "0"((pointer) + (count)))
 #else

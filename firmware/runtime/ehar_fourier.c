@@ -137,7 +137,7 @@ EHAR_NOINLINE static void choose_scale(const ehar_transform *plan, channel *x)
 
 /* Cosines see only the even part of a real signal and sines the odd, which halves the work. */
 EHAR_NOINLINE static void fold_column(const ehar_transform *plan, const channel *x, size_t column,
-                        int16_t *folded)
+                                      int16_t *folded)
 {
     for (size_t at = 0; 2 * at <= plan->length; at += plan->columns) {
         const bool alone = at == 0 || 2 * at == plan->length;

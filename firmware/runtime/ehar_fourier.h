@@ -30,7 +30,7 @@ typedef struct {
 } ehar_fourier;
 
 #define EHAR_FOURIER_FOLDED_AT(rows, columns) (((rows) / 2 + 1) * 2 * (columns))
-#define EHAR_FOURIER_WORDS(rows, columns) \
+#define EHAR_FOURIER_WORDS(rows, columns)                                                          \
     (EHAR_FOURIER_FOLDED_AT(rows, columns) + ((rows) / 2 + 1) * 2)
 
 /* A frame's description is its samples, with the channels interleaved. */

@@ -29,7 +29,7 @@ typedef struct {
 #define EHAR_MULTISCALE_SHARES_AT                 4
 #define EHAR_MULTISCALE_SCORES_AT(activities)     (EHAR_MULTISCALE_SHARES_AT + (activities))
 #define EHAR_MULTISCALE_CLASSIFIED_AT(activities) (EHAR_MULTISCALE_SHARES_AT + 3 * (activities))
-#define EHAR_MULTISCALE_WORDS(activities, features) \
+#define EHAR_MULTISCALE_WORDS(activities, features)                                                \
     (EHAR_MULTISCALE_CLASSIFIED_AT(activities) + (features))
 
 ehar_decide_fn ehar_multiscale_decide;

@@ -23,7 +23,8 @@ EHAR_INLINE void standardise_two(const int16_t *features, const int16_t *gain,
 }
 
 /* To deviations from the mean in Q8, rounded to nearest, and clamped to eight. */
-EHAR_NOINLINE static void standardise(const ehar_network *network, const int16_t *features, int16_t *inputs)
+EHAR_NOINLINE static void standardise(const ehar_network *network, const int16_t *features,
+                                      int16_t *inputs)
 {
     const int16_t *const end = features + network->features;
     const int16_t *gain = network->gain;

@@ -34,7 +34,8 @@ static uint32_t square(int16_t x)
     return (uint32_t)((int32_t)x * x);
 }
 
-static void describe_sensor(const framing *frame, const int16_t *samples, int16_t *norm, int16_t *out)
+static void describe_sensor(const framing *frame, const int16_t *samples, int16_t *norm,
+                            int16_t *out)
 {
     const size_t length = frame->length;
     ehar_signal axes[3];

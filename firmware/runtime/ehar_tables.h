@@ -131,7 +131,7 @@ typedef struct {
 } ehar_wmarm;
 
 #define EHAR_WMARM_SCORES_AT(frames) ((frames) * (frames))
-#define EHAR_WMARM_WORST_AT(frames, classes) \
+#define EHAR_WMARM_WORST_AT(frames, classes)                                                       \
     (EHAR_WMARM_SCORES_AT(frames) + (frames) * ((classes) + 1))
 #define EHAR_WMARM_WORDS(frames, classes) (EHAR_WMARM_WORST_AT(frames, classes) + (frames))
 

@@ -9,7 +9,7 @@
 #define IMU_SCALE_UNIT EHAR_SCALE_UNIT
 
 /* The factor from a chip's counts to the model's. The compiler does the arithmetic. */
-#define IMU_SCALE(model_counts) ((int16_t)((model_counts)*IMU_SCALE_UNIT + 0.5))
+#define IMU_SCALE(model_counts) ((int16_t)((model_counts) * IMU_SCALE_UNIT + 0.5))
 
 typedef enum {
     IMU_OK = I2C_OK,

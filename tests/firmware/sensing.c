@@ -7,7 +7,8 @@
 
 int main(int count, char **arguments)
 {
-    ehar_sensor sensor = {(uint32_t)atol(arguments[2]), atoi(arguments[3]), atoi(arguments[4]), {0}};
+    ehar_sensor sensor = {
+        (uint32_t)atol(arguments[2]), atoi(arguments[3]), atoi(arguments[4]), {0}};
     const size_t enough =
         EHAR_RESAMPLER_WORDS((sensor.millihertz + 999) / 1000, ACTIVITY_RATE_HZ, ACTIVITY_CHANNELS);
     const size_t words = atoi(arguments[1]) ? (size_t)atoi(arguments[1]) : enough;
