@@ -1,12 +1,19 @@
-"""The manual's site: its build notices mistakes, and its reference covers the public surface."""
+"""The manual: its build notices mistakes, its reference is whole, and its limits are the code's."""
 
 import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from docs.extensions import c_api, commands, markup, python_api
+from edgehar.imu import source
+from edgehar.recordings.resample import SLOWEST_RATE
+from edgehar_export.boards.wearable import RATES
+from edgehar_export.c import classifiers, fourier, methods, model
+from edgehar_hil import checks, ties
+from edgehar_host.train import FASTEST_RATE, FEWEST_SECONDS, MOST_CLASSES
 from tests.released import surface
 from tests.tools import ROOT
 
@@ -94,3 +101,38 @@ def test_the_python_reference_has_the_public_names_and_no_internal_one():
 )
 def test_help_text_is_not_taken_for_markup(text, expected):
     assert markup.inline(text) == expected
+
+
+LIMITS = {
+    f"2 to {MOST_CLASSES}, with at least {FEWEST_SECONDS:g} s": "training",
+    f"{SLOWEST_RATE} to {FASTEST_RATE} Hz": "training",
+    f"{RATES[0]} to {RATES[-1]} Hz": "wearing",
+    f"{SLOWEST_RATE} to {source.FASTEST_RATE} Hz": "record",
+    f"{classifiers.MOST_FEATURES:,} features, {classifiers.MOST_HIDDEN} units": "firmware",
+    f"{classifiers.MOST_TREES} trees, {classifiers.MOST_LINKS:,} splits": "firmware",
+    f"decisions) | {model.LONGEST_FRAME} samples": "firmware",
+    f"window | {methods.MOST_WMARM_FRAMES} frames": "firmware",
+    f"transform | {fourier.LONGEST:,} samples": "firmware",
+    f"{model.MOST_WORKSPACE_WORDS:,} words": "firmware",
+    f"must reach an agreement of {checks.LEAST_AGREEMENT:.0%}": "hil",
+    f"there the default is {checks.LEAST_THROUGH_SENSOR:.0%}": "hil",
+    f"at most {ties.MOST_ERROR}, or {ties.MOST_ERROR_THROUGH_SENSOR} through": "hil",
+    f"at most {ties.LONGEST_TIE} more than the limit": "hil",
+}
+
+
+def test_each_limit_is_stated_on_one_page_with_the_value_in_the_code():
+    pages = {page: " ".join(page.read_text().split()) for page in (ROOT / "docs").rglob("*.md")}
+    found = {limit: [page for page in pages if limit in pages[page]] for limit in LIMITS}
+    assert found == {limit: [ROOT / f"docs/{name}.md"] for limit, name in LIMITS.items()}
+
+
+def test_every_device_takes_every_rate_that_training_allows():
+    assert {SLOWEST_RATE, FASTEST_RATE} <= set(RATES) and FASTEST_RATE <= source.FASTEST_RATE
+
+
+def test_every_extra_is_explained():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    table = (ROOT / "docs/installing.md").read_text().split("## ")[1]
+    listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\| ([^|]+)", table)))
+    assert set(listed) == set(project["optional-dependencies"])
