@@ -1,4 +1,4 @@
-"""Recordings, models and the float recognisers: all that a device running Python needs.
+"""Read recordings, load models and run them. This is all that a Raspberry Pi needs.
 
 The names in `__all__` are the public API. Submodules are internal.
 """

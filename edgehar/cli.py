@@ -38,7 +38,9 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="edgehar",
         description="Activity recognition for wearables, from IMU recordings to fixed-point C.",
-        epilog="Start with 'edgehar demo'. Exit status: 0 done, 1 a check failed, 2 bad input.",
+        epilog="Start with 'edgehar demo', and run 'edgehar COMMAND --help' for a command's "
+        "options. The exit status is 0 for success, 1 if a check failed, and 2 for bad "
+        "input.",
     )
     parser.add_argument("--version", action="version", version=f"edgehar {version('edgehar')}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
@@ -56,7 +58,12 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
         subparser.set_defaults(run=module.run)
         if named:
             module.add_arguments(subparser)
-            subparser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+            subparser.add_argument(
+                "-q",
+                "--quiet",
+                action="store_true",
+                help="hide progress messages; warnings and errors are still shown",
+            )
     return parser
 
 

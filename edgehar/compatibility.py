@@ -66,8 +66,8 @@ def _scale(posture: Posture, trained: UsualPosture) -> str | None:
     if usual / far <= found <= usual * far:
         return None
     return (
-        f"the scale is unlike the training data's, with gravity at {found:.3g} g, not {usual:.3g}; "
-        "check the sensor's range and calibration, or give --units"
+        f"the scale differs from the training data's: gravity measures {found:.3g} g instead of "
+        f"{usual:.3g}; check the sensor's range and calibration, or set the unit with --units"
     )
 
 
@@ -76,8 +76,8 @@ def _turning(posture: Posture, trained: UsualPosture) -> str | None:
     if not (found and usual) or 1 / FAR_TURNING < found / usual < FAR_TURNING:
         return None
     return (
-        f"the gyroscope's scale is unlike the training data's, at {found:.3g} deg/s in motion, "
-        f"not {usual:.3g}; if its unit is another, give --units"
+        f"the gyroscope's scale differs from the training data's: {found:.3g} deg/s in motion "
+        f"instead of {usual:.3g}; if it is in another unit, set that with --units"
     )
 
 
@@ -91,7 +91,7 @@ def _orientation(posture: Posture, trained: UsualPosture, applied: AxisMap | Non
     cure = f"give an axis map (--axes={best} fits best)" if best else "mount it as in training"
     return (
         f"the sensor's orientation is {angle:.0f} degrees from any in the training data; "
-        f"if it is mounted otherwise, {cure}"
+        f"if it is mounted differently, {cure}"
     )
 
 

@@ -2,7 +2,9 @@
 
 
 class InputError(ValueError):
-    """Something that the user can mend. The message is one line: the cause, then the cure.
+    """Bad input, such as a damaged file or a setting that is out of range.
+
+    The message is one line that gives the cause, then how to fix it.
 
     Example:
         >>> try:

@@ -22,7 +22,7 @@ def as_path(path: str | os.PathLike[str]) -> Path:
 def check_output(path: Path, *inputs: Path, folder: bool = False) -> None:
     """Refuse an output that cannot be written, before any long work is spent on it."""
     if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise InputError(f"{path} is also an input and would be lost; choose another output")
+        raise InputError(f"{path} is also an input and would be overwritten; choose another output")
     if path.exists() and path.is_dir() != folder:
         found, wanted = ("file", "folder") if folder else ("folder", "file")
         raise InputError(f"{path} is a {found}; give the name of a {wanted}")
@@ -79,7 +79,9 @@ def write_folder(
     for path in earlier:
         if path.relative_to(folder).as_posix() not in files:
             aside = _set_aside(path)
-            log.warning("%s is no part of this version, so it is now %s", path, aside.name)
+            log.warning(
+                "%s is not part of the new output, so it was renamed to %s", path, aside.name
+            )
 
 
 def _set_aside(path: Path) -> Path:

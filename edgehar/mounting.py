@@ -57,7 +57,7 @@ class MountingCheck:
         if not self._scale.stands:
             return None
         return (
-            f"the sensor reads gravity as {self._misreading:.2f} g, and the model is used to "
+            f"the sensor reads gravity as {self._misreading:.2f} g, but the training data had "
             f"{self._usual.gravity_at_rest:.2f} g; check the sensor's range and calibration"
         )
 

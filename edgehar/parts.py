@@ -65,6 +65,6 @@ def decode(node: Any, read: Callable[[str], bytes]) -> Any:
         require(np.isfinite(array).all(), f"finite numbers in {node['member']}")
         return array
     if node["kind"] not in _CLASS_OF_KIND:
-        raise NewerFormatError(f"it has a part of kind '{node['kind']}'")
+        raise NewerFormatError(f"it has a component of the unknown kind '{node['kind']}'")
     values = {key: decode(value, read) for key, value in node.items() if key != "kind"}
     return _CLASS_OF_KIND[node["kind"]](**values)

@@ -27,10 +27,10 @@ class Decision:
     """A model's answer at one moment. Times are in seconds, on the recording's clock.
 
     Attributes:
-        time: When it was made. It uses no later sample.
+        time: When the decision was made. It uses only the samples up to this time.
         activity: One of the model's classes.
-        confidence: From 0 to 1.
-        began: When the model thinks that this activity began.
+        confidence: How sure the model is of the activity, from 0 to 1.
+        began: The model's estimate of when this activity began.
 
     Example:
         >>> last = predict(model, stranger)[-1]
@@ -50,7 +50,7 @@ class Decision:
 
 @dataclass(frozen=True, slots=True)
 class Segment:
-    """A stretch of one activity. Times are in seconds, on the recording's clock.
+    """An unbroken period of one activity. Times are in seconds, on the recording's clock.
 
     Attributes:
         start: When the activity began.
@@ -164,15 +164,15 @@ class Tracker:
 
 
 def predict(model: Model, recording: Recording) -> list[Decision]:
-    """The decisions that a live device would have made, about two a second.
+    """Run a model on a recording, and return the decisions that a live device would have made.
 
-    The model starts afresh after a gap, and decides nothing within it. A recording that is too
-    short for a decision gives an empty list. If its scale or orientation is unlike the training
-    data's, a warning goes to the logger `edgehar`.
+    There are about two decisions per second. The model makes none during a gap in the samples, and
+    restarts after it. A recording that is too short for a decision gives an empty list. If its
+    scale or orientation differs from the training data's, the logger `edgehar` gets a warning.
 
     Args:
         model: A trained model.
-        recording: It needs the model's channels, at 10 Hz or more, but no labels.
+        recording: The samples. They need the model's channels at 10 Hz or more, but no labels.
 
     Example:
         >>> [decision.activity for decision in predict(model, stranger)][:3]
@@ -200,10 +200,13 @@ def predict_stretch(model: Model, stretch: Recording) -> list[Decision]:
 
 
 def segments(decisions: Sequence[Decision]) -> list[Segment]:
-    """Join decisions into segments, placing each change with hindsight. None spans a gap.
+    """Join decisions into periods of one activity, and return them in order of time.
+
+    Each change of activity is dated afterwards, which is more exact than the time at which the
+    model first reported it. No segment spans a gap in the samples.
 
     Args:
-        decisions: What `predict` gave for one recording.
+        decisions: The result of `predict` for one recording.
 
     Example:
         >>> [segment.activity for segment in segments(predict(model, stranger))]
@@ -211,9 +214,13 @@ def segments(decisions: Sequence[Decision]) -> list[Segment]:
     """
     given = list(decisions) if isinstance(decisions, Iterable) else None
     if given is None or not all(isinstance(decision, Decision) for decision in given):
-        raise InputError(f"{brief(decisions)} is not a list of decisions; give what predict() gave")
+        raise InputError(
+            f"{brief(decisions)} is not a list of decisions; pass the result of predict()"
+        )
     if any(later.time < earlier.time for earlier, later in pairwise(given)):
-        raise InputError("the decisions' time runs backwards; give one recording's at a time")
+        raise InputError(
+            "the decisions' time runs backwards; pass the decisions of one recording at a time"
+        )
     found = []
     for _, unbroken in groupby(given, lambda decision: decision._gaps):
         segmenter = Segmenter()

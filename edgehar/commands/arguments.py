@@ -20,7 +20,9 @@ from edgehar.recordings.units import parse_units
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", type=Path, help="a file from 'edgehar train'")
+    parser.add_argument(
+        "model", metavar="MODEL", type=Path, help="a model file from 'edgehar train'"
+    )
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +35,10 @@ def print_json(result: Any) -> None:
 
 def add_plot(parser: argparse.ArgumentParser, subject: str) -> None:
     parser.add_argument(
-        "--plot", metavar="FILE", type=Path, help=f"also draw {subject}, as .png, .svg or .pdf"
+        "--plot",
+        metavar="FILE",
+        type=Path,
+        help=f"also plot {subject} in this file, whose name ends in .png, .svg or .pdf",
     )
 
 
@@ -46,45 +51,69 @@ def check_plot(path: Path | None, *inputs: Path) -> None:
 
 
 def add_label_sets(parser: argparse.ArgumentParser, purpose: str) -> None:
-    purpose += ", with commas: 'label', or the NAME of a column label_NAME"
+    purpose += (
+        ". Separate names with commas; "
+        "'label' is the main label column, and NAME is the column label_NAME"
+    )
     parser.add_argument("--label-set", metavar="LIST", action="append", default=[], help=purpose)
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
     """The flags of every command that reads recordings; `read` applies them."""
-    add = parser.add_argument_group("reading recordings (most need none of these)").add_argument
-    add("--rate", metavar="HZ", type=float, help="the sample rate of a file that has no times")
+    add = parser.add_argument_group(
+        "reading recordings (most files need none of these)"
+    ).add_argument
+    add(
+        "--rate",
+        metavar="HZ",
+        type=float,
+        help="the sample rate in Hz of a file that has no time column",
+    )
     for flag, metavar, purpose in (
         (
             "--units",
             "LIST",
-            "the file's units, such as m/s2,rad/s,ms; raw counts are like 4096/g,16.4/dps",
+            "the file's units of acceleration, rotation and time, such as m/s2,rad/s,ms. For raw "
+            "counts, give the counts per unit, such as 4096/g,16.4/dps (default: detect them)",
         ),
         (
             "--columns",
             "LIST",
-            "what the columns hold: all of them in order, such as time,ax,ay,az,-,label "
-            "('-' is ignored), or some by title or number, such as ax=A1,ay=A2,az=A3",
+            "the meaning of the columns: either all of them in order, such as "
+            "time,ax,ay,az,-,label, where '-' skips a column, or some of them by title or "
+            "number, such as ax=A1,ay=A2,az=A3 (default: detect it from the header)",
         ),
         ("--axes", "MAP", axes.HELP),
-        ("--sensor", "WORD", "which of several sensors to read, such as wrist"),
+        (
+            "--sensor",
+            "WORD",
+            "the sensor to read if the data has several, as a word from its name, such as wrist",
+        ),
         (
             "--labels",
             "FROM",
-            "a label file (a table of start, end, label, or from Label Studio, ELAN, SensiML or "
-            "Edge Impulse); 'folder' or 'name' to label each file by that; or 'none'",
+            "where the labels come from: a label file (a table of start, end and label, or an "
+            "export of Label Studio, ELAN, SensiML or Edge Impulse), 'folder' to label each file "
+            "with its folder's name, 'name' to use the file's name, or 'none' (default: detect "
+            "it)",
         ),
-        ("--encoding", "NAME", "the code page of text that is not Unicode (default: cp1252)"),
+        ("--encoding", "NAME", "the encoding of text files that are not Unicode (default: cp1252)"),
     ):
         add(flag, metavar=metavar, help=purpose)
     add(
         "--skip-missing",
         action="store_true",
-        help="drop rows that lack a value instead of refusing",
+        help="drop rows that have a missing value, instead of stopping with an error",
     )
     for flag, purpose in (
-        ("--subjects", "only these people: names or ranges with commas, such as 1-5,9"),
-        ("--exclude-subjects", "everyone but these people"),
+        (
+            "--subjects",
+            "use only these people: comma-separated names or ranges, such as 1-5,9 (default: all)",
+        ),
+        (
+            "--exclude-subjects",
+            "leave out these people: comma-separated names or ranges, such as 1-5,9",
+        ),
     ):
         add(flag, metavar="LIST", action="append", default=[], help=purpose)
 

@@ -1,6 +1,7 @@
-"""Write recordings as plain CSV, at their own rate.
+"""Convert recordings to plain CSV, keeping their sample rate.
 
-Plain CSV is time,ax,ay,az[,gx,gy,gz][,label][,subject] in seconds, g and degrees a second.
+Plain CSV has the columns time,ax,ay,az[,gx,gy,gz][,label][,subject]. Time is in
+seconds, acceleration in g and rotation in degrees per second.
 
   edgehar convert phyphox-export/ -o walk.csv
   edgehar convert edge-impulse-export.zip -o project.csv
@@ -21,8 +22,8 @@ from edgehar.text import printable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("path", metavar="PATH", type=Path, help="a file, a folder or a zip")
-    add("-o", "--output", metavar="OUT.csv", type=Path, required=True, help="the file to write")
+    add("path", metavar="PATH", type=Path, help="the recordings: a file, a folder or a zip archive")
+    add("-o", "--output", metavar="OUT.csv", type=Path, required=True, help="the CSV file to write")
     arguments.add_json(parser)
     arguments.add_reading(parser)
 
@@ -30,13 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_output(args.output, args.path, *([Path(args.labels)] if args.labels else []))
     if args.output.exists() and args.path.resolve() in args.output.resolve().parents:
-        raise InputError(f"{args.output} is also an input and would be lost; choose another output")
+        raise InputError(
+            f"{args.output} is also an input and would be overwritten; choose another output"
+        )
     recordings = arguments.read(args, args.path)
     channels = shared_channels(recordings)
     if lost := {name: None for r in recordings for name in r.channels if name not in channels}:
         log.warning("leaving out %s, which some recordings lack", ", ".join(lost))
     if any(clock_shifts(recordings)):
-        log.info("Moving later recordings' clocks on, so that a gap keeps them apart")
+        log.info(
+            "Shifting the times of later recordings, so that a gap separates each from the last"
+        )
     write_plain_csv(args.output, recordings)
     samples = sum(len(recording.time) for recording in recordings)
     if args.json:

@@ -1,11 +1,13 @@
-"""Check this computer and a board or sensor, and say how to mend what is wrong.
+"""Check this computer and a board or sensor, and explain how to fix problems.
 
-First it checks the installation, the compiler, permissions and the boards that are plugged in.
-Then it listens to a device for ten seconds, and checks its self-test, rate, gravity, noise and lost
-samples. Leave the device lying still meanwhile.
+First it checks the installation, the compiler, permissions and the boards that
+are plugged in. Then it listens to a device for ten seconds, and checks its
+self-test, sample rate, gravity, noise and lost samples. Leave the device lying
+still meanwhile.
 
-With no PORT it checks the micro:bit that is plugged in, or on a Raspberry Pi the I²C sensor.
-It writes nothing to a board's flash. Exits 1 if a check fails. Paste the output into a bug report.
+With no PORT, it checks the micro:bit that is plugged in, or on a Raspberry Pi
+the I²C sensor. It never writes to a board's flash. The exit status is 1 if a
+check fails. Include the output in a bug report.
 
   edgehar doctor
   edgehar doctor /dev/ttyUSB0
@@ -35,14 +37,18 @@ I2C_FLAGS = ("imu", "bus", "address")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
-        "port", metavar="PORT", nargs="?", help="a serial port or its URL, ble://NAME or /dev/i2c-N"
+        "port",
+        metavar="PORT",
+        nargs="?",
+        help="the device to check: a serial port, a pyserial URL, ble://NAME for Bluetooth, or "
+        "an I²C bus such as /dev/i2c-1 (default: detect it)",
     )
     add(
         "--seconds",
         metavar="N",
         type=settings.number(float, 3, 3600),
         default=10,
-        help="how long to listen (default: %(default)s)",
+        help="how long to listen to the device, from 3 to 3600 seconds (default: %(default)s)",
     )
     settings.add_options(parser, ["baud", *I2C_FLAGS])
     arguments.add_json(parser)

@@ -1,7 +1,9 @@
-"""Show what recordings or a model hold.
+"""Show what recordings or a model contain.
 
-For recordings: the columns and units, the measured rate, any gaps and clipping, and the time of
-each label and person. For a model: its id, classes, rate, channels, training data and validation.
+For recordings, it shows the columns and units, the measured sample rate, any
+gaps and clipping, and how much time each label and each person has. For a
+model, it shows the id, classes, sample rate, channels, training data and
+validation results.
 
   edgehar inspect walk.csv --plot walk.png
   edgehar inspect recordings/ --json
@@ -29,7 +31,10 @@ Json = Mapping[str, Any]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "path", metavar="PATH", type=Path, help="a recording, a folder or a zip of them, or a model"
+        "path",
+        metavar="PATH",
+        type=Path,
+        help="a recording, a folder or zip archive of recordings, or a model file",
     )
     arguments.add_plot(parser, "the signals, gaps and labels")
     arguments.add_json(parser)
@@ -94,7 +99,7 @@ def _sections(found: Json) -> Iterator[str]:
         yield _table(("Label" if name == "label" else f"Label ({name})", "Time", "Share"), rows)
     if found["subjects"]:
         people = [_person_row(name, person, found) for name, person in found["subjects"].items()]
-        yield _table(("Subject", "Time", "Lacks"), people)
+        yield _table(("Subject", "Time", "Missing labels"), people)
 
 
 def _origins(file: Json) -> str:
@@ -127,7 +132,7 @@ def _person_row(name: str, person: Json, found: Json) -> tuple[str, ...]:
         for label in labels
         if label not in person["label_sets"].get(label_set, ())
     ]
-    return name, _duration(person["seconds"]), listing(lacking, most=4) or "nothing"
+    return name, _duration(person["seconds"]), listing(lacking, most=4) or "none"
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

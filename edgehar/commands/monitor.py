@@ -1,6 +1,8 @@
-"""Watch a board or a daemon live: its activity, confidence, last minute and health.
+"""Watch a board or the daemon live.
 
-Press q to stop. Into a pipe, or with --json, it prints a JSON line for each report.
+It shows the current activity and its confidence, a timeline of the last minute,
+and the device's health. Press q to stop. With --json, or when the output is
+not a terminal, it prints one line of JSON for each report instead.
 
   edgehar monitor /dev/ttyACM0
   edgehar monitor /dev/ttyUSB0 --json --seconds 60
@@ -35,10 +37,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "port",
         metavar="PORT",
-        help="a serial port, ble://NAME, or a URL such as socket://HOST:PORT",
+        help="the device: a serial port, ble://NAME for Bluetooth, or a pyserial URL such as "
+        "socket://HOST:PORT",
     )
     settings.add_options(parser, ["baud"])
-    add("--seconds", metavar="N", type=settings.number(float, 0.1), help="stop after this long")
+    add(
+        "--seconds",
+        metavar="N",
+        type=settings.number(float, 0.1),
+        help="stop after this many seconds (default: run until stopped)",
+    )
     arguments.add_json(parser)
 
 

@@ -1,7 +1,9 @@
-"""Name the activity throughout a recording.
+"""Run a model on a recording, and print the activity over time.
 
-Prints CSV: time,activity,confidence, a row a decision, each made from no later sample.
-Those of a hierarchical model are provisional: --segments has its exact boundaries.
+The output is CSV with the columns time,activity,confidence and one row per
+decision, about two per second. As on a device, each decision uses only the
+samples up to its time. A hierarchical model revises its decisions afterwards,
+so use --segments to get its final boundaries.
 
   edgehar predict model.ehar walk.csv
   edgehar predict model.ehar walk.csv --segments
@@ -21,11 +23,17 @@ from edgehar.text import to_cell
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
-    parser.add_argument("recording", metavar="RECORDING", type=Path, help="the file to read")
+    parser.add_argument(
+        "recording",
+        metavar="RECORDING",
+        type=Path,
+        help="the recording to run the model on; it needs no labels",
+    )
     parser.add_argument(
         "--segments",
         action="store_true",
-        help="print start,end,activity instead, placing each change with hindsight",
+        help="print one row of start,end,activity for each period of one activity. Each change "
+        "is dated afterwards, which is more exact than the live decisions",
     )
     arguments.add_json(parser)
     arguments.add_reading(parser)
@@ -38,7 +46,9 @@ def run(args: argparse.Namespace) -> int:
     if not any(parts):
         raise too_short(recordings)
     if (count := len({(r.name, r.subject) for r in recordings})) > 1:
-        log.warning("%d recordings follow one another in the output, each on its own clock", count)
+        log.warning(
+            "%d recordings follow one another in the output, each with its own times", count
+        )
 
     rows: list[tuple[float | str, ...]]
     if args.segments:

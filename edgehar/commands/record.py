@@ -1,8 +1,9 @@
-"""Record labelled samples to plain CSV, from an I²C IMU or from a device on a serial port.
+"""Record labelled samples from an I²C IMU or a serial device, as plain CSV.
 
-While it runs, the keys 1 to 9 and then a, b, c... choose among --labels, space is no label, and
-q stops. Rows are written as they come, so the file can be read however the recording ends.
-With --label and --seconds it needs no keys, and leaves a script's standard input alone.
+While it runs, the keys 1 to 9 and then a, b, c... choose among --labels, space
+means no label, and q stops. Rows are written as they arrive, so the file stays
+readable if the recording is interrupted. With --label and --seconds it needs
+no keys and does not read standard input, which suits scripts.
 
   edgehar record -o ann.csv --labels sit,stand,walk --subject ann
   edgehar record -o ann-run.csv --serial /dev/ttyACM0 --label run --seconds 60
@@ -42,12 +43,39 @@ OVERTIME = 3.0  # seconds for which late samples are awaited, once --seconds are
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", metavar="FILE", type=Path, required=True, help="a new CSV file")
-    add("--labels", metavar="LIST", default="", help="the activities for the keys, with commas")
-    add("--label", metavar="NAME", default="", help="the activity at the start (default: none)")
-    add("--subject", metavar="NAME", help="who wears it, so that training can test on others")
-    add("--seconds", metavar="N", type=settings.number(float, 0.2), help="stop after this long")
-    add("--rate", metavar="HZ", type=int, help=f"for an I²C IMU (default: {RATE})")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        required=True,
+        help="the CSV file to write; it must not exist yet",
+    )
+    add(
+        "--labels",
+        metavar="LIST",
+        default="",
+        help="comma-separated activities to assign to the keys (default: the classes of the "
+        "device's model, if it has one)",
+    )
+    add("--label", metavar="NAME", default="", help="the label to start with (default: none)")
+    add(
+        "--subject",
+        metavar="NAME",
+        help="the wearer's name, which lets training validate on other people",
+    )
+    add(
+        "--seconds",
+        metavar="N",
+        type=settings.number(float, 0.2),
+        help="stop after this many seconds (default: run until stopped)",
+    )
+    add(
+        "--rate",
+        metavar="HZ",
+        type=int,
+        help=f"the sample rate of an I²C IMU in Hz (default: {RATE})",
+    )
     settings.add_options(parser, ["imu", "bus", "address", "axes", "serial", "baud"])
     arguments.add_json(parser)
 
@@ -56,12 +84,14 @@ def run(args: argparse.Namespace) -> int:
     check_output(args.output)
     if args.output.exists():
         raise InputError(
-            f"{args.output} exists, and a recording is never replaced; name a new file"
+            f"{args.output} exists, and a recording is never overwritten; name a new file"
         )
     names = [name.strip() for name in (*args.labels.split(","), args.label)]
     labels = list(dict.fromkeys(filter(None, names)))
     if len(labels) > len(KEYS):
-        raise InputError(f"there are keys for {len(KEYS)} labels; record the others separately")
+        raise InputError(
+            f"there are keys for only {len(KEYS)} labels; record the others separately"
+        )
     clock = Clock()
     with (
         _open_source(args, clock) as source,

@@ -1,9 +1,12 @@
-"""Run a model on an I²C IMU, or on a recording, and report what it decides.
+"""Run a model continuously on an I²C IMU or a recording (the daemon).
 
-Reports go to --serial as frames, or else to standard output as JSON lines. They can also go to a
---log file, and with --mqtt to a broker, where Home Assistant finds them by itself. SIGTERM and
-Ctrl-C stop it cleanly. SIGHUP loads the model file again, and keeps the old model if the new one
-is bad. --axes turns the IMU's axes as it does a recording's.
+Decisions go to the --serial port as binary frames, or else to standard output
+as JSON lines. They can also go to a --log file, and with --mqtt to a broker,
+where Home Assistant discovers the device automatically.
+
+SIGTERM and Ctrl-C stop it cleanly. SIGHUP reloads the model file, and keeps
+the old model if the new one cannot be used. --axes applies to a live IMU as
+well as to a recording.
 
   edgehar run model.ehar --replay walk.csv --speed 10
   edgehar run model.ehar --serial /dev/serial0 --log activity.jsonl
@@ -31,21 +34,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     settings.add_model_or_config(parser)
     settings.add_options(parser, (name for name in settings.OPTIONS if name != "axes"))
     parser.add_argument(
-        "--json", dest="protocol", action="store_const", const="json", help="--protocol json"
+        "--json",
+        dest="protocol",
+        action="store_const",
+        const="json",
+        help="the same as --protocol json",
     )
-    add = parser.add_argument_group("with no sensor").add_argument
-    add("--replay", metavar="RECORDING", type=Path, help="take the samples from this file")
+    add = parser.add_argument_group(
+        "replaying a recording instead of reading a sensor"
+    ).add_argument
+    add("--replay", metavar="RECORDING", type=Path, help="take the samples from this recording")
     add(
         "--speed",
         metavar="N",
         type=settings.number(float, 0),
-        help="times real time; 0 is as fast as possible (default: 1)",
+        help="the replay speed as a multiple of real time, or 0 for as fast as possible "
+        "(default: 1)",
     )
     add(
         "--repeat",
         metavar="N",
         type=settings.number(int, 0),
-        help="play it this many times; 0 is for ever (default: 1)",
+        help="replay the recording this many times, or 0 to repeat until stopped (default: 1)",
     )
     arguments.add_reading(parser)
 
@@ -60,7 +70,9 @@ def run(args: argparse.Namespace) -> int:
             recordings = arguments.read_for(model, args, args.replay)
             serve(chosen, model, ReplaySource(recordings, model.rate, speed, repeat, Clock()))
         elif flags := [f"--{name}" for name in REPLAY_ONLY if getattr(args, name) is not None]:
-            raise InputError(f"{flags[0]} is for a recording; give --replay, or leave it out")
+            raise InputError(
+                f"{flags[0]} applies only to a recording; add --replay, or leave it out"
+            )
         else:
             wiring = chosen.bus, chosen.imu, chosen.address, chosen.axes
             with open_imu_source(*wiring, model.rate, Clock()) as sensor:

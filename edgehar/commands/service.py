@@ -1,7 +1,7 @@
-"""Write a systemd unit that keeps 'edgehar run' going, from boot and through failures.
+"""Write a systemd unit that starts 'edgehar run' at boot and keeps it running.
 
-It takes the settings of 'edgehar run'. The unit runs this installation of edgehar as an
-unprivileged user, restarts it if it stops, and has a watchdog in case it hangs.
+It accepts the settings of 'edgehar run'. The unit runs this installation of
+edgehar as an unprivileged user, and restarts it if it exits or hangs.
 
   edgehar service model.ehar --serial /dev/serial0 -o edgehar.service
   edgehar service --config /etc/edgehar.toml -o edgehar.service
@@ -29,8 +29,19 @@ from edgehar.progress import log
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     settings.add_model_or_config(parser)
     add = parser.add_argument
-    add("-o", "--output", metavar="FILE", type=Path, help="the unit (default: standard output)")
-    add("--user", metavar="NAME", help="who runs it (default: you; for root, a user made up)")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="the unit file to write (default: standard output)",
+    )
+    add(
+        "--user",
+        metavar="NAME",
+        help="the account that runs the service (default: yours; "
+        "if you are root, a temporary account that systemd creates, with DynamicUser)",
+    )
     settings.add_options(parser, settings.OPTIONS)
 
 
@@ -54,8 +65,8 @@ def run(args: argparse.Namespace) -> int:
     text = unit(command, user, log_file, credentials)
     if not user:
         log.warning(
-            "the service will run as a made-up user; let everyone read edgehar and the model, "
-            "and keep them out of /root and /tmp"
+            "the service will run as a temporary user (DynamicUser); "
+            "make edgehar and the model readable by everyone, and keep them out of /root and /tmp"
         )
 
     if not args.output:
@@ -81,12 +92,15 @@ def _checked_log(path: Path, user: str | None) -> Path:
     folder = (path := path.resolve()).parent
     if not user:
         raise InputError(
-            f"a made-up user cannot write in {folder}; log in {LOGS}, or give --user its owner"
+            f"a temporary user (DynamicUser) cannot write in {folder}; "
+            f"put the log in {LOGS}, or name the folder's owner with --user"
         )
     if not folder.is_dir():
-        raise InputError(f"there is no folder {folder}; make it, or log in {LOGS}")
+        raise InputError(f"there is no folder {folder}; create it, or put the log in {LOGS}")
     if not _may_write(user, folder):
-        log.warning("%s cannot write in %s; change its owner, or log in %s", user, folder, LOGS)
+        log.warning(
+            "%s cannot write in %s; change its owner, or put the log in %s", user, folder, LOGS
+        )
     return path
 
 
@@ -110,8 +124,8 @@ def _check_broker(chosen: settings.Settings) -> None:
     with suppress(PermissionError):  # the credentials may well be for root alone
         if chosen.broker().login and not chosen.mqtt_credentials:
             log.warning(
-                "everyone can read a unit, so the login in the environment is left out of it; "
-                "give --mqtt-credentials FILE"
+                "everyone can read a unit file, so the MQTT login from the environment is left "
+                "out of it; give --mqtt-credentials FILE"
             )
 
 

@@ -1,7 +1,9 @@
-"""Add up the time spent in each activity: in all, by day and by hour.
+"""Add up the time spent in each activity: in total, by day and by hour.
 
-Reads diaries from 'edgehar download', the daemon's logs (rotated and gzipped ones too), and the
-output of 'edgehar predict', in any order. Time that is in several files is counted once.
+It reads diaries from 'edgehar download', the daemon's logs (including rotated
+and gzipped ones) and the output of 'edgehar predict', in any order. Time that
+appears in several files is counted once. A bout is an unbroken period of one
+activity, and "Not covered" is time for which the files give no activity.
 
   edgehar summary week.csv --report week.html
   edgehar summary activity.jsonl* --by hour --csv
@@ -30,19 +32,41 @@ from edgehar.text import listing
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", metavar="FILE", type=Path, nargs="+", help="or a folder, or - for standard input")
+    add(
+        "files",
+        metavar="FILE",
+        type=Path,
+        nargs="+",
+        help="a diary, a daemon log, the output of 'edgehar predict', a folder of these, or - "
+        "for standard input",
+    )
     add(
         "--by",
         choices=("day", "hour", "total"),
         default="day",
-        help="the rows of the table or the CSV (default: %(default)s)",
+        help="the period that each row of the table or CSV covers (default: %(default)s)",
     )
-    add("--timezone", metavar="NAME", help="such as Europe/Oslo (default: this computer's)")
-    add("--report", metavar="FILE", type=Path, help="also write an HTML page, with a strip a day")
-    add("--encoding", metavar="NAME", help="the code page of text that is not Unicode")
+    add(
+        "--timezone",
+        metavar="NAME",
+        help="the time zone for days and hours, such as Europe/Oslo (default: this computer's)",
+    )
+    add(
+        "--report",
+        metavar="FILE",
+        type=Path,
+        help="also write an HTML report with a timeline for each day",
+    )
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="the encoding of text files that are not Unicode (default: cp1252)",
+    )
     formats = parser.add_mutually_exclusive_group().add_argument
-    formats("--csv", action="store_true", help="print the result as CSV, in seconds")
-    formats("--json", action="store_true", help="print the result as JSON, with days and hours")
+    formats("--csv", action="store_true", help="print the result as CSV, with times in seconds")
+    formats(
+        "--json", action="store_true", help="print the result as JSON, including every day and hour"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

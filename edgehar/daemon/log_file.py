@@ -21,7 +21,7 @@ class LogFile:
     def __init__(self, path: Path, most_bytes: int) -> None:
         check_output(path)
         if path.exists() and not (path.is_file() and _is_log(path)):
-            raise InputError(f"{path} is not a log of edgehar's; give --log another file")
+            raise InputError(f"{path} is not an edgehar log; choose another file for --log")
         self._path, self._most_bytes = path.resolve(), most_bytes
         self._sync = PeriodicSync()
         self._file = self._open()

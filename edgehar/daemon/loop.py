@@ -170,7 +170,7 @@ class Daemon:
 def check_fit(model: Model, source: SampleSource) -> None:
     if missing := [name for name in model.channels if name not in source.channels]:
         raise InputError(
-            f"the model needs {', '.join(missing)}, which the {source.name} does not give; "
+            f"the model needs {', '.join(missing)}, which the {source.name} does not provide; "
             "use a sensor or recording that does, or train with --channels acc"
         )
     if isinstance(source, ImuSource):

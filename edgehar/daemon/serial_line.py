@@ -35,7 +35,7 @@ class SerialLine:
         with self._writing:
             port, data = self._port, with_greetings(reports, self._greeted)
             if not port or port.write(data) != len(data):
-                raise OSError("the port has gone")
+                raise OSError("the port was disconnected")
             self._greeted = reports[-1].hello
 
     def close(self) -> None:

@@ -49,7 +49,7 @@ def _one_of(*names: str) -> Callable[[str], str]:
 def _matching(pattern: re.Pattern[str], allowed: str) -> Callable[[str], str]:
     def convert(text: str) -> str:
         if not pattern.fullmatch(text):
-            raise argparse.ArgumentTypeError(f"'{text}' is not a short name of {allowed}")
+            raise argparse.ArgumentTypeError(f"'{text}' is not a short name made of {allowed}")
         return text
 
     return convert
@@ -63,43 +63,65 @@ class Option(NamedTuple):
 
 OPTIONS = {
     "imu": Option(
-        "NAME", _one_of(AUTO, *DRIVERS), f"{', '.join(DRIVERS)} (default: whichever is found)"
+        "NAME", _one_of(AUTO, *DRIVERS), f"the IMU chip: {', '.join(DRIVERS)} (default: detect it)"
     ),
-    "bus": Option("N", str, "the I²C bus, by number or device file (default: 1)"),
+    "bus": Option("N", str, "the IMU's I²C bus, as a number or a device file (default: 1)"),
     "address": Option(
-        "0xNN", number(lambda text: int(text, 0), 8, 119), "the IMU's (default: its usual ones)"
+        "0xNN",
+        number(lambda text: int(text, 0), 8, 119),
+        "the IMU's I²C address (default: try the chip's usual addresses)",
     ),
     "axes": Option("MAP", str, axes.HELP),
-    "serial": Option("PORT", str, "a port such as /dev/serial0, a pyserial URL or ble://NAME"),
-    "baud": Option("N", number(int, 300, 12e6), f"the port's speed (default: {BAUD})"),
-    "protocol": Option(
-        "frames|json", _one_of("frames", "json"), "default: frames with --serial, or else json"
+    "serial": Option(
+        "PORT",
+        str,
+        "the serial port: a device such as /dev/serial0, a pyserial URL, or ble://NAME for "
+        "Bluetooth",
     ),
-    "log": Option("FILE", Path, "also append decisions, segments and gaps here, as JSON lines"),
+    "baud": Option(
+        "N", number(int, 300, 12e6), f"the serial port's speed in baud (default: {BAUD})"
+    ),
+    "protocol": Option(
+        "frames|json",
+        _one_of("frames", "json"),
+        "the format of the reports: binary frames or JSON lines (default: frames with --serial, "
+        "otherwise json)",
+    ),
+    "log": Option(
+        "FILE", Path, "also append decisions, segments and gaps to this file, as JSON lines"
+    ),
     "log-megabytes": Option(
-        "N", number(float, 0.001), "start a new log at this size, keeping 4 older (default: 50)"
+        "N",
+        number(float, 0.001),
+        "start a new log file at this size in MB, and keep the 4 previous ones (default: 50)",
     ),
     "mqtt": Option(
-        "URL", str, "also publish to this broker: mqtt://HOST[:PORT][/TOPIC], or mqtts:// for TLS"
+        "URL",
+        str,
+        "also publish to this MQTT broker: mqtt://HOST[:PORT][/TOPIC], or mqtts:// for TLS",
     ),
     "mqtt-credentials": Option(
         "FILE",
         Path,
-        "two lines: the user name and the password "
-        f"(default: the variables {USERNAME} and {PASSWORD})",
+        "a file with the broker's user name on its first line and the password on its second "
+        f"(default: the environment variables {USERNAME} and {PASSWORD})",
     ),
     "mqtt-ca": Option(
-        "FILE", Path, "the certificate that signed the broker's (default: those of the system)"
+        "FILE",
+        Path,
+        "the PEM file of the certificate authority that signed the broker's certificate "
+        "(default: the authorities that the system trusts)",
     ),
     "mqtt-name": Option(
         "NAME",
         _matching(NAME, "letters, digits, '-' and '_'"),
-        "this device's name, in topics and in Home Assistant (default: the host name)",
+        "this device's name in MQTT topics and in Home Assistant (default: the host name)",
     ),
     "mqtt-discovery": Option(
         "PREFIX",
         _matching(TOPIC, "letters, digits, '-', '_' and '/'"),
-        f"Home Assistant's discovery prefix, or '{OFF}' (default: homeassistant)",
+        f"Home Assistant's discovery prefix, or '{OFF}' to publish no discovery messages "
+        "(default: homeassistant)",
     ),
 }
 
@@ -141,8 +163,20 @@ def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
 
 def add_model_or_config(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("model", metavar="MODEL", type=Path, nargs="?", help="a file from 'edgehar train'")
-    add("--config", metavar="FILE", type=Path, help="TOML with 'model' and any of the settings")
+    add(
+        "model",
+        metavar="MODEL",
+        type=Path,
+        nargs="?",
+        help="a model file from 'edgehar train'; optional if --config names one",
+    )
+    add(
+        "--config",
+        metavar="FILE",
+        type=Path,
+        help="a TOML file of settings, whose keys are 'model' and the names of the flags for the "
+        "IMU, serial port, log and MQTT; flags override it",
+    )
 
 
 def flags_given(args: argparse.Namespace) -> dict[str, Any]:
@@ -160,7 +194,7 @@ def read_settings(args: argparse.Namespace) -> Settings:
     if "mqtt" in values:
         Address.parse(values["mqtt"])
     elif stray := [name for name in values if name.startswith("mqtt-")]:
-        raise InputError(f"--{stray[0]} is for a broker; give --mqtt URL, or leave it out")
+        raise InputError(f"--{stray[0]} needs a broker; add --mqtt URL, or leave it out")
     values.setdefault("protocol", "frames" if "serial" in values else "json")
     return Settings(**{name.replace("-", "_"): value for name, value in values.items()})
 
@@ -169,17 +203,19 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         table = tomllib.loads(path.read_text("utf-8-sig"))
     except ValueError as error:
-        raise InputError(f"{path} is not TOML ({error}); mend it") from error
+        raise InputError(f"{path} is not valid TOML ({error}); correct it") from error
     converters = {"model": Path} | {name: option.convert for name, option in OPTIONS.items()}
     values = {}
     for name, value in table.items():
         if name not in converters:
-            raise InputError(f"{path} has no use for '{name}'; the keys are {listing(converters)}")
+            raise InputError(
+                f"{path} has an unknown key '{name}'; the keys are {listing(converters)}"
+            )
         if type(value) not in (str, int, float) or "\0" in str(value):
-            raise InputError(f"{path}: {name} is not one number or text; mend it")
+            raise InputError(f"{path}: {name} must be a single number or string; correct it")
         try:
             found = converters[name](str(value))
         except argparse.ArgumentTypeError as error:
-            raise InputError(f"{path}: {name}: {error}; mend it") from error
+            raise InputError(f"{path}: {name}: {error}; correct it") from error
         values[name] = path.parent / found.expanduser() if isinstance(found, Path) else found
     return values

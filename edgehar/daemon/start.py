@@ -36,7 +36,9 @@ def serve(settings: Settings, model: Model, source: SampleSource) -> None:
     check_fit(model, source)
     frames = settings.protocol == "frames"
     if frames and not settings.serial and sys.stdout.isatty():
-        raise InputError("frames are not for a terminal; give --serial PORT or --protocol json")
+        raise InputError(
+            "binary frames cannot be shown on a terminal; use --serial PORT or --protocol json"
+        )
     with ExitStack() as stack:
         check_threads = stack.enter_context(watch_threads())
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())

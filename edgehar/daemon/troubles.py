@@ -28,15 +28,15 @@ def current_troubles(faults: Mapping[Fault, str], reporter: Reporter) -> dict[st
     line, file, mqtt = reporter.line, reporter.log, reporter.mqtt
     held = broker = None
     if line.stalled:
-        held = f"reports are being held: {line.error or 'nobody is reading them'}"
+        held = f"reports are being queued: {line.error or 'nobody is reading them'}"
     if mqtt and (complaint := mqtt.outbox.complaint):
         broker = f"cannot publish by MQTT: {complaint}"
     elif mqtt and mqtt.outbox.queue.stalled:
-        broker = "the MQTT broker does not answer; reports are being held for it"
+        broker = "the MQTT broker does not answer; reports are being queued until it does"
     return {
-        "The sensor gives samples again": faults.get(Fault.NO_SENSOR),
+        "The sensor is sending samples again": faults.get(Fault.NO_SENSOR),
         "The sensor reads 1 g again": faults.get(Fault.GRAVITY),
-        "The sensor's orientation is as in training again": faults.get(Fault.ORIENTATION),
+        "The sensor's orientation matches the training data again": faults.get(Fault.ORIENTATION),
         "Reports are being delivered again": held,
         "The log is being written again": _explain_log(file.error if file else None),
         "Reports reach the MQTT broker again": broker,
@@ -48,5 +48,5 @@ def _explain_log(error: OSError | None) -> str | None:
         return None
     cure = "check the disk and its free space"
     if error.errno in (errno.EACCES, errno.EPERM):
-        cure = "let this user write it and its folder, also in logrotate's 'create'"
+        cure = "let this user write to the file and its folder, also in logrotate's 'create' line"
     return f"cannot write the log ({error.strerror}); {cure}"

@@ -34,7 +34,7 @@ def check_computer() -> Iterator[Finding]:
     yield Finding("System", "ok", ", ".join(filter(None, [pi_model(), platform.platform()])))
     for extra, purpose in PURPOSES.items():
         if missing := missing_modules(extra):
-            detail = f"needed only for {purpose}, and lacks {listing(missing, most=4)}"
+            detail = f"needed only for {purpose}; missing: {listing(missing, most=4)}"
             yield Finding(f"Extra {extra}", "skip", detail, f"run: {install_command(extra)}")
         else:
             yield Finding(f"Extra {extra}", "ok", f"installed, for {purpose}")

@@ -123,7 +123,10 @@ class _Stream:
         error = measured / nominal - 1
         detail = f"{measured:.2f} Hz by this computer's clock, {error:+.1%} from its {nominal} Hz"
         if abs(error) > MOST_RATE_ERROR:
-            cure = "run this again with --seconds 60. If it stays, the device's clock is faulty"
+            cure = (
+                "run this again with --seconds 60. If the error remains, the device's clock is "
+                "faulty"
+            )
             return Finding("Rate", "fail", detail, cure, measured)
         return Finding("Rate", "ok", detail, value=measured)
 
@@ -131,7 +134,9 @@ class _Stream:
         name = "Serial line"
         if dropped := self._rise_of("dropped_reports"):
             detail = f"the device dropped {dropped} reports that it had no time to send"
-            return Finding(name, "fail", detail, "use a faster line, or a lower rate", dropped)
+            return Finding(
+                name, "fail", detail, "use a higher baud rate, or a lower sample rate", dropped
+            )
         if damaged := self._damaged_frames + self._rise_of("bad_frames"):
             cure = "try another cable, join the grounds, and stop other programs that read the port"
             return Finding(name, "fail", f"{damaged} frames were damaged or lost", cure, damaged)

@@ -17,7 +17,7 @@ SILENCE_TIMEOUT = 2.0  # seconds without a sample, after which the stream has st
 LOSSES: dict[int, tuple[str, str]] = {
     Cause.OVERFLOW: ("the sensor's FIFO overflowed", "stop whatever keeps the processor busy"),
     Cause.BUS: ("the I²C bus failed", "check the sensor's wires, and keep them short"),
-    Cause.SENSOR: ("the sensor paused or reset", "check the sensor's supply"),
+    Cause.SENSOR: ("the sensor paused or reset", "check the sensor's power supply"),
     Cause.RECORDING: ("the replayed recording has a gap", "replay one without gaps"),
 }
 
@@ -48,7 +48,7 @@ class Heard:
         name, lost = "Lost samples", sum(gap.lost for gap in self.gaps)
         if (silent := now - self.arrivals[-1]) > SILENCE_TIMEOUT:
             detail = f"samples stopped coming {silent:.0f} s before the end"
-            cure = "check the sensor's wires and its supply"
+            cure = "check the sensor's wires and its power supply"
             return Finding(name, "fail", detail, cure, lost + round(silent * self.rate))
         detail = f"{lost} of {self.count + lost}"
         if self.gaps:

@@ -22,7 +22,9 @@ def check_motion(samples: Floats, rate: int) -> Iterator[Finding]:
     acceleration = quietest[:, :3]
     noise = float(acceleration.std(axis=0).max())
     if noise > STILL and _smoothness(acceleration) > SMOOTH:
-        yield Finding("Gravity", "warn", "not measured, as the sensor never lay still", LAY_IT_DOWN)
+        yield Finding(
+            "Gravity", "warn", "not measured, because the sensor never lay still", LAY_IT_DOWN
+        )
         yield Finding("Noise", "skip", "not measured, for the same reason")
         return
     yield _gravity(acceleration.mean(axis=0))
@@ -40,10 +42,13 @@ def _gravity(mean: Floats) -> Finding:
     size = float(np.linalg.norm(mean))
     detail = f"{size:.3f} g at rest (x {mean[0]:+.2f}, y {mean[1]:+.2f}, z {mean[2]:+.2f})"
     if abs(size - 1) > TOLERANCE:
-        cure = "it should read 1 g: check the sensor's supply and which chip it is, or replace it"
+        cure = (
+            "it should read 1 g: check the sensor's power supply and which chip it is, or "
+            "replace it"
+        )
         return Finding("Gravity", "fail", detail, cure, size)
     if abs(size - 1) > USUAL_OFFSET:
-        cure = "an offset this large costs accuracy: train on recordings made with this sensor"
+        cure = "an offset this large lowers accuracy: train on recordings made with this sensor"
         return Finding("Gravity", "warn", detail, cure, size)
     return Finding("Gravity", "ok", detail, value=size)
 
@@ -55,7 +60,9 @@ def _noise(deviation: float, frozen: bool) -> Finding:
         cure = "a real sensor always has some noise: switch it off and on, or replace it"
         return Finding("Noise", "warn", "every sample is the same", cure, 0)
     if deviation > STILL:
-        cure = f"{LAY_IT_DOWN}. If it stays over {1000 * STILL:g} mg, check its supply and wires"
+        cure = (
+            f"{LAY_IT_DOWN}. If it stays over {1000 * STILL:g} mg, check its power supply and wires"
+        )
         return Finding("Noise", "fail", detail, cure, milli_g)
     return Finding("Noise", "ok", detail, value=milli_g)
 

@@ -46,7 +46,7 @@ def _check_stream(driver: Driver, seconds: float, clock: Clock) -> Iterator[Find
     chip = f"{sensor.name}, id {driver.chip_id:#04x}, {len(sensor.channels)} axes"
     faults = sensor.status.faults  # the daemon's own words, which know each chip's ways
     if not heard.enough:
-        silent = f"{chip}, answers but gave {heard.count} samples; check its supply and wires"
+        silent = f"{chip}, answers but gave {heard.count} samples; check its power supply and wires"
         yield Finding.of_complaint("Sensor", faults.get(Fault.NO_SENSOR, silent))
         return
     yield Finding("Sensor", "ok", chip)
@@ -64,6 +64,6 @@ def _check_rate(measured: float, nominal: float) -> Finding:
     error = measured / nominal - 1
     detail = f"{measured:.2f} Hz by this computer's clock, {error:+.1%} from its {nominal:.4g} Hz"
     if abs(error) > MOST_CLOCK_ERROR:
-        cure = "its clock is too far off to follow reliably: check its supply, or replace it"
+        cure = "its clock is too far off to follow reliably: check its power supply, or replace it"
         return Finding("Rate", "fail", detail, cure, measured)
     return Finding("Rate", "ok", f"{detail}, which edgehar corrects", value=measured)

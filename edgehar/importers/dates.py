@@ -110,7 +110,10 @@ class Dates:
         readings = [np.array([_midnight(day, order) for *_, day in spans]) for order in orders]
         doubts = [(np.isnan(r).sum(), np.nansum(np.abs(np.diff(r)))) for r in readings]
         if doubts[1:] == doubts[:1] and not np.array_equal(readings[0], readings[1]):
-            report.note("dates are taken as day, then month; this moves only the clock's origin")
+            report.note(
+                "the dates are ambiguous, and are read as day before month; "
+                "the intervals between samples are the same either way"
+            )
         midnights = readings[doubts.index(min(doubts))]
         return seconds + np.repeat(midnights, [stop - start for start, stop, _ in spans])
 

@@ -34,7 +34,7 @@ def blocks(source: SourceFile, report: ReadReport, encoding: str | None = None) 
         if (len(held) if end < 0 else end) - start > limits.LINE_CHARACTERS:
             raise InputError(
                 f"{source.name} has a line over the limit of {limits.LINE_CHARACTERS:,} "
-                "characters; give a table with a sample a line"
+                "characters; give a table with one sample per line"
             )
     if held:
         yield held
@@ -58,7 +58,8 @@ def decoded(source: SourceFile, report: ReadReport, encoding: str | None = None)
     known = _evident_encoding(first) or encoding
     if not known and _is_binary(first[:4096].rstrip(b"\0")):
         raise NoSignalError(
-            f"{source.name} is not text, nor named as a known format; export it as CSV"
+            f"{source.name} is not text, and its extension is not that of a known format; "
+            "export it as CSV"
         )
     decoder = codecs.getincrementaldecoder(known or "utf-8")("replace" if known else "strict")
     everything = chain([first], chunks)
@@ -87,9 +88,9 @@ def _fallback(content: bytes, report: ReadReport) -> str:
     text = content.decode(errors="replace")
     bad = text.count("\N{REPLACEMENT CHARACTER}")
     if len(text) - len(text.encode("ascii", "ignore")) > 10 * bad:
-        report.warn("some bytes of its UTF-8 are damaged")
+        report.warn("some bytes are not valid UTF-8")
         return "utf-8"
-    report.warn("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
+    report.warn("not UTF-8, so read as Windows-1252; if names look wrong, set --encoding")
     return "cp1252"
 
 

@@ -31,7 +31,9 @@ def load(source: SourceFile, encoding: str | None, report: ReadReport) -> Any:
                 values.append(value)
                 place = _SPACE.match(text, place).end()  # type: ignore[union-attr]
         except json.JSONDecodeError as error:
-            raise NoSignalError(f"{source.name} line {error.lineno} is not JSON; mend it") from None
+            raise NoSignalError(
+                f"{source.name} line {error.lineno} is not valid JSON; correct it"
+            ) from None
     return values if values[1:] else values[0]
 
 
@@ -58,7 +60,7 @@ def require_library(source: SourceFile, module: str) -> None:
     try:
         require_modules("formats", module)
     except InputError as error:
-        raise NoSignalError(f"{source.name} cannot be read, as {error}") from None
+        raise NoSignalError(f"{source.name} cannot be read, because {error}") from None
 
 
 @contextmanager

@@ -50,7 +50,7 @@ def read_files(
         others.append(report := ReadReport(source.name, "passed over"))
         # An app's export has many files besides the sensors', but a lone CSV was meant to be read.
         if source.suffix in _ANY_CONTENT or exports & set(source.path.parents[:2]):
-            report.note("passed over, as it holds no acceleration")
+            report.note("skipped, because it contains no acceleration")
         else:
             report.pass_over(failure)
     calibrate(files, options)
@@ -66,7 +66,7 @@ def _without_copies(tracks: Sequence[Track], others: list[ReadReport]) -> list[T
         namesakes = kept[track.source.path.with_suffix("")]
         if original := next((other for other in namesakes if _is_copy(track, other)), None):
             others.append(report := ReadReport(track.source.name, "passed over"))
-            report.note(f"passed over, as the {original.source.suffix} file has the same samples")
+            report.note(f"skipped, because the {original.source.suffix} file has the same samples")
         else:
             namesakes.append(track)
     return [track for namesakes in kept.values() for track in namesakes]

@@ -38,6 +38,6 @@ def bounded(name: str, packed: int, blocks: Iterable[str]) -> Iterator[str]:
 def check_packing(name: str, packed: int, unpacked: int) -> None:
     if unpacked > max(PACKING_FREE_BYTES, PACKING_RATIO * packed):
         raise InputError(
-            f"{name} unpacks to over the limit of {PACKING_RATIO} times its size; "
-            "if it really is a recording, unpack it or save it as CSV"
+            f"{name} unpacks to over the limit of {PACKING_RATIO} times its compressed size; "
+            "if it really is a recording, unpack it yourself or save it as CSV"
         )

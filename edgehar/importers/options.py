@@ -32,7 +32,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.rate is not None and not 0.01 <= self.rate <= 100_000:
-            raise InputError(f"--rate {self.rate:g} is out of range; give the samples a second")
+            raise InputError(f"--rate {self.rate:g} is out of range; give the sample rate in Hz")
         if self.missing not in get_args(Missing):
             raise InputError(f"missing cannot be '{self.missing}'; give refuse, skip or keep")
         try:

@@ -54,6 +54,7 @@ def _warn_of_sessions(files: Sequence[MergedTable]) -> None:
     if doubtful := sorted((s for s in parents if len(parents[s]) > 1), key=natural_order):
         for file in files:
             file.raw.report.warn(
-                f"the folders {listing(doubtful, 3)} are taken as people, and recur under other "
-                "folders; if they are sessions, name each person's folder like subject1"
+                f"the folders {listing(doubtful, 3)} are treated as people, but the same names "
+                "appear under several parent folders; if they are sessions, name each person's "
+                "folder like subject1"
             )

@@ -67,7 +67,7 @@ def to_recordings(raw: RawRecording, options: ReadOptions) -> list[Recording]:
         raise InputError(f"{report.name} has fewer than two samples; record for longer")
     raise InputError(
         f"{raw.place(0)}: time does not advance in '{report.columns.get(TIME, TIME)}'; "
-        "mend that column, or ignore it with --columns time=- and --rate"
+        "correct that column, or ignore it with --columns time=- and set --rate"
     )
 
 
@@ -78,7 +78,8 @@ def _warn_of_lone_samples(pieces: list[tuple[RawRecording, str | None]]) -> None
     whose = f", of subject '{subject}'," if subject else ""
     more = f"; {count} such samples in all" if count > 1 else ""
     first.report.warn(
-        f"the sample at {where}{whose} is dropped, as it stands alone between gaps or people{more}"
+        f"the sample at {where}{whose} is dropped, because it is alone between gaps or changes of "
+        f"subject{more}"
     )
 
 
@@ -110,8 +111,8 @@ def _without_missing(raw: RawRecording, options: ReadOptions) -> RawRecording:
         what = "a number" if timed[row] else "a time"
         raise InputError(
             f"{raw.place(row)} has a missing value, NaN or text where {what} belongs, in "
-            f"'{raw.report.columns.get(channel, channel)}'; "
-            "mend that line, or drop all such lines with --skip-missing"
+            f"'{raw.report.columns.get(channel, channel)}'; correct that line, or drop all such "
+            "lines with --skip-missing"
         )
     fate = "count as missing" if options.missing == "keep" else "are dropped"
     raw.report.warn(f"{(~whole).sum()} of {len(whole)} samples lack a value, and {fate}")
@@ -136,7 +137,7 @@ def _without_duplicate_rows(raw: RawRecording) -> RawRecording:
     duplicates = repeats[(raw.samples[repeats] == raw.samples[repeats - 1]).all(axis=1)]
     if not len(duplicates) or len(repeats) > len(raw.time) / 4:
         return raw
-    raw.report.note("rows that repeat the one before, stamp and all, are dropped")
+    raw.report.note("rows that repeat the previous row, including its timestamp, are dropped")
     return raw.at(np.delete(np.arange(len(raw.time)), duplicates))
 
 
@@ -154,7 +155,7 @@ def _pieces(raw: RawRecording) -> list[RawRecording]:
 def _recording(raw: RawRecording, subject: str | None) -> Recording:
     time = clock.spread(raw.time)
     if time is not raw.time:
-        raw.report.note("samples that share a time stamp are spaced evenly")
+        raw.report.note("samples that share a timestamp are spaced evenly")
     missing = ~np.isfinite(raw.samples)
     further = dict(raw.labels)
     return Recording(

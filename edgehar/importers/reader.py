@@ -46,20 +46,23 @@ def read_recordings(
 ) -> list[Recording]:
     """Read a logger's files, or a public data set in its original layout.
 
-    There is one recording for each person and each stretch between gaps. Most files need none of
-    the keywords. Whatever had to be worked out goes to the logger `edgehar`.
+    The result has one recording for each person and each period between gaps. Columns, units and
+    labels are detected, so most files need none of the keyword arguments. Any assumption that had
+    to be made is reported to the logger `edgehar`.
 
     Args:
-        path: A file, a folder or a zip.
-        rate: The rate in Hz of a file that has no time column.
+        path: A file, a folder or a zip archive.
+        rate: The sample rate in Hz of a file that has no time column.
         units: The file's units, such as "m/s2,rad/s,ms", or "4096/g,16.4/dps" for raw counts.
-        columns: Every column in order, as "time,ax,ay,az,-,label", or some, as "ax=TITLE".
+        columns: The meaning of every column in order, such as "time,ax,ay,az,-,label", where "-"
+            skips a column, or of some columns by title, such as "ax=A1,ay=A2,az=A3".
         axes: The sensor's axes that become x, y and z, such as "y,-x,z".
         sensor: Which of several sensors to read, such as "wrist".
-        labels: Where the labels are: a file of start, end and label, "folder", "name" or "none".
-        encoding: The code page of text that is not Unicode. The default is cp1252.
-        missing: What to do with a row that lacks a value: "refuse" the file, "skip" the row, or
-            "keep" it and mark it in `Recording.missing`.
+        labels: Where the labels come from: a label file of start, end and label, "folder" for each
+            file's folder name, "name" for the file's name, or "none".
+        encoding: The encoding of text files that are not Unicode. The default is cp1252.
+        missing: What to do with a row that lacks a value: "refuse" the file (the default), "skip"
+            the row, or "keep" it and mark it in `Recording.missing`.
 
     Example:
         >>> [recording] = read_recordings("stranger.csv")
@@ -67,7 +70,7 @@ def read_recordings(
         (50, ['lie', 'run'])
     """
     if not isinstance(rate, Real | None):
-        raise InputError(f"rate {brief(rate)} is not a number; give the samples a second")
+        raise InputError(f"rate {brief(rate)} is not a number; give the sample rate in Hz")
     options = ReadOptions(
         rate=rate,
         units=parse_units(_as_flag(units) or ""),
@@ -105,7 +108,9 @@ def read_paths(paths: Sequence[Path], options: ReadOptions) -> ReadResult:
     while raws:  # so that each can be freed
         recordings += to_recordings(raws.pop(0), options)
     if paths and not recordings:
-        raise InputError(f"{paths[0]} has no whole sample of that sensor; give another --sensor")
+        raise InputError(
+            f"{paths[0]} has no complete sample from that sensor; choose another --sensor"
+        )
     for report in reports:
         report.warn_of_gaps()
     return ReadResult(recordings, reports + others)

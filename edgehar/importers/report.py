@@ -40,7 +40,7 @@ class ReadReport:
 
     def pass_over(self, reason: Exception | str) -> None:
         self.layout = "passed over"
-        self.warn("passed over: " + str(reason).removeprefix(self.name).lstrip(": "))
+        self.warn("skipped: " + str(reason).removeprefix(self.name).lstrip(": "))
 
     def warn_of_gaps(self) -> None:
         if self.gaps:

@@ -139,7 +139,9 @@ def _unpacking(name: str) -> Iterator[None]:
     try:
         yield
     except _DAMAGE as error:
-        raise InputError(f"{name} cannot be unpacked ({error}); pack it again") from error
+        raise InputError(
+            f"{name} cannot be unpacked ({error}); create or download the archive again"
+        ) from error
 
 
 def _refuse_pointer(name: str, opening: bytes) -> None:

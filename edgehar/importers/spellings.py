@@ -43,7 +43,10 @@ def _merge_people(raws: Sequence[RawRecording]) -> None:
         for name in merged.names:
             if len(twins := sorted(alike[_outline(name)])) > 1:
                 quoted = listing(f"'{twin}'" for twin in twins)
-                raw.report.warn(f"the subjects {quoted} count as different people; are they one?")
+                raw.report.warn(
+                    f"the subjects {quoted} count as different people; "
+                    "if they are one person, give them the same name"
+                )
 
 
 def _outline(name: str) -> tuple[str, ...]:

@@ -65,7 +65,9 @@ class Bus:
             except OSError as error:
                 self.errors += 1
                 if error.errno == errno.ENODEV:
-                    raise InputError(f"{self.path} has gone; plug its adapter back in") from error
+                    raise InputError(
+                        f"{self.path} was disconnected; plug its adapter back in"
+                    ) from error
                 if error.errno not in NOT_ACKNOWLEDGED:
                     raise
         raise RefusedError(NOT_ACKNOWLEDGED[0], "no answer")

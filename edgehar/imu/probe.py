@@ -45,8 +45,8 @@ def find_imu(bus: Bus, name: str = AUTO, address: int | None = None) -> Driver:
     if isinstance(driver, Mpu6050) and driver.chip_id != GENUINE:
         chip = RELATIVES.get(driver.chip_id, "no chip that edgehar knows")
         log.warning(
-            "the id %#04x is that of %s; reading it as an MPU-6050, "
-            "so check its values with 'edgehar record'",
+            "the chip id %#04x belongs to %s; "
+            "it is read as an MPU-6050, so check its values with 'edgehar record'",
             *(driver.chip_id, chip),
         )
     bus.claim(driver.address)
@@ -113,12 +113,12 @@ def _clone_or_refusal(survey: _Survey, name: str) -> Driver:
             return Mpu6050(survey.bus, place, survey.ask(place, Mpu6050.ID_REGISTER) or 0)
         ids = ", ".join(f"{survey.ask(place, r) or 0:#04x} in register {r:#04x}" for r in registers)
         raise InputError(
-            f"{cause}: a chip answers at {place:#04x}, but with no id that edgehar knows ({ids}); "
+            f"{cause}: a chip answers at {place:#04x}, but edgehar does not know its id ({ids}); "
             f"switch it off and on if another program has used it, or {supported}"
         )
     if survey.held:
         raise InputError(
-            f"{cause}, and a kernel driver holds {min(survey.held):#04x}; "
+            f"{cause}, and a kernel driver is using address {min(survey.held):#04x}; "
             "if that is the IMU, remove its dtoverlay from config.txt and reboot"
         )
     raise InputError(

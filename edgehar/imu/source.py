@@ -187,9 +187,12 @@ class ImuSource:
     def _explain_gravity(self) -> str | None:
         if (gravity := self._gravity.misreading) is None:
             return None
-        cure = "check that --imu names the chip, and its supply, or replace it"
+        cure = "check that --imu names the right chip, check its power supply, or replace it"
         if (twin := self._driver.TWIN) and 0.75 < gravity / twin[0] < 1.5:
-            cure = f"an {twin[1].upper()} has the same id, so if it is one, give --imu {twin[1]}"
+            cure = (
+                f"an {twin[1].upper()} has the same chip id, so if that is your chip, give --imu "
+                f"{twin[1]}"
+            )
         return f"the sensor reads gravity as {gravity:.2f} g, so decisions will be wrong; {cure}"
 
 
@@ -203,7 +206,8 @@ def _dithered(interval: float, period: float) -> Iterator[float]:
 def check_rate(rate: int) -> None:
     if not SLOWEST_RATE <= rate <= FASTEST_RATE:
         raise InputError(
-            f"an IMU cannot be read at {rate} Hz; choose a rate of {SLOWEST_RATE} to {FASTEST_RATE}"
+            f"an IMU cannot be read at {rate} Hz; "
+            f"choose a rate from {SLOWEST_RATE} to {FASTEST_RATE}"
         )
 
 

@@ -24,11 +24,11 @@ TIGHTEST_PACKING = 8  # a model that is honestly larger is let through by the si
 
 
 def save_model(model: Model, path: str | PathLike[str]) -> None:
-    """Write a model to a file, whole or not at all. Equal models give equal bytes.
+    """Write a model to a file, atomically. Equal models give identical files.
 
     Args:
         model: The model to write.
-        path: The file, which by custom ends in .ehar. Missing folders are made.
+        path: The file to write, usually ending in .ehar. Missing folders are created.
 
     Example:
         >>> save_model(model, "models/copy.ehar")
@@ -59,7 +59,7 @@ def save_model(model: Model, path: str | PathLike[str]) -> None:
 
 
 def load_model(path: str | PathLike[str]) -> Model:
-    """Read a model of this or any earlier release, and check that it runs.
+    """Load a model file of this or any earlier release, and check that the model runs.
 
     Args:
         path: A file that `save_model` or `edgehar train` wrote.

@@ -15,13 +15,13 @@ class Model:
     """A trained model, from `edgehar_host.train` or `load_model`.
 
     Attributes:
-        classes: The names of the activities that it can answer.
-        rate: The rate in Hz at which it works. `predict` resamples recordings to it.
+        classes: The names of the activities that it recognises.
+        rate: The sample rate in Hz at which it works. `predict` resamples recordings to it.
         channels: The channels that it needs, in order.
-        seed: The seed that it was trained with.
-        settings: The method, and those of the recipe's settings that were given.
+        seed: The random seed that it was trained with.
+        settings: The method's name, and each setting that was given in the recipe.
         training: What it was trained on, as JSON values: the people, the seconds of data and more.
-        validation: Its metrics on the people held out in training, or None.
+        validation: Its metrics on the people held out for validation, or None if there were none.
 
     Example:
         >>> model = load_model("model.ehar")

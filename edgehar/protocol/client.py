@@ -173,7 +173,7 @@ class Client:
     def open_store(self) -> Store | None:
         """Have the device write what it holds in RAM. None if it answers, but keeps no store."""
         try:
-            return self._ask_for(Store, OpenStore(), "the request for its store")
+            return self._ask_for(Store, OpenStore(), "the request for its stored data")
         except NoAnswerError:
             self.handshake()
             return None
@@ -224,7 +224,10 @@ class Client:
         if self.has_heard_frames:
             cure = "reset it, and check the wire to its RX pin"
         elif self._heard:
-            cure = "what it sends is not frames, so check --baud and its --protocol"
+            cure = (
+                "it sends data that is not edgehar frames, so check --baud and the device's "
+                "--protocol"
+            )
         raise NoAnswerError(f"the device did not answer {what} in {self._timeout:g} s; {cure}")
 
     def _send(self, request: Message) -> None:

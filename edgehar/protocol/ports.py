@@ -90,7 +90,9 @@ def _explain(name: str, error: Exception) -> str:
 def _explain_url(url: str, error: Exception) -> str:
     cause = error.__context__  # pyserial keeps no errno of a socket's
     if isinstance(cause, ConnectionRefusedError):
-        return f"nothing listens at {url}; start the server or emulator first, or check the port"
+        return (
+            f"nothing is listening at {url}; start the server or emulator first, or check the port"
+        )
     if isinstance(cause, socket.gaierror):
         return f"the host of {url} is not known; check its name, and the network"
     if isinstance(cause, OSError):

@@ -8,7 +8,10 @@ from edgehar.arrays import Floats
 from edgehar.channels import ACCELEROMETER, GYROSCOPE, MAGNETOMETER
 from edgehar.errors import InputError
 
-HELP = "the sensor's axes that become x, y and z, such as y,-x,z (write --axes=-x,... with =)"
+HELP = (
+    "remap the sensor's axes: list the ones that become x, y and z, such as y,-x,z. If the list "
+    "begins with a minus sign, write --axes=-x,y,z (default: x,y,z)"
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,9 @@ class AxisMap:
         axes = tuple(re.findall("-?[xyz]", tight))
         triples = {"".join(sorted(axis[-1] for axis in part)) for part in (axes[:3], axes[-3:])}
         if "".join(axes) != tight or len(axes) not in (3, 6) or triples != {"xyz"}:
-            raise InputError(f"--axes {text} is no axis map; name x, y and z once each, as y,-x,z")
+            raise InputError(
+                f"--axes {text} is not an axis map; name x, y and z once each, as in y,-x,z"
+            )
         return cls(axes)
 
     @classmethod

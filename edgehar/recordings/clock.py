@@ -79,7 +79,8 @@ def sorting_order(name: str, time: Floats, lines: Ints | None) -> Ints | None:
     row = int((misfits if misfits.any() else late).argmax())
     raise InputError(
         f"{place_of(name, lines, row)}: time runs backwards, by {lateness[row]:.4g} s; split the "
-        "file there, or if the rows are in order give --columns time=- and their --rate"
+        "file there, or if the rows are in order, ignore the times with --columns time=- and set "
+        "--rate"
     )
 
 

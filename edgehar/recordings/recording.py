@@ -41,13 +41,13 @@ class Labels:
 
     def __post_init__(self) -> None:
         if isinstance(self.names, str) or not isinstance(self.names, Iterable):
-            raise InputError(f"{brief(self.names)} is not a list of names; give one name a class")
+            raise InputError(f"{brief(self.names)} is not a list of names; give one name per class")
         names, codes = tuple(map(to_name, self.names)), np.asarray(self.codes)
         whole = codes.dtype.kind in "iub" or (codes.dtype.kind == "f" and not (codes % 1).any())
         if codes.ndim != 1 or not whole:
             raise InputError(
                 "the labels' codes are not a list of whole numbers; "
-                "give one index a sample, or use Labels.of(labels)"
+                "give one index per sample, or use Labels.of(labels)"
             )
         if len(codes) and not UNLABELLED <= codes.min() <= codes.max() < len(names):
             raise InputError(
@@ -58,10 +58,10 @@ class Labels:
 
     @classmethod
     def of(cls, labels: Iterable[object]) -> "Labels":
-        """Make labels from a name or a number for each sample.
+        """Make labels from a list that has a name or a number for each sample.
 
         Args:
-            labels: One for each sample. An empty string, None or NaN is unlabelled.
+            labels: One label per sample. An empty string, None or NaN means unlabelled.
 
         Example:
             >>> labels = Labels.of(["walk", "walk", None, 7])
@@ -78,35 +78,35 @@ class Labels:
         return cls(tuple(code_of)[1:], np.array(codes, np.int32)[indexes])
 
     def codes_in(self, classes: Sequence[str]) -> Ints:
-        """Each sample's index in `classes`, or -1 if its label is not among them."""
+        """Return the index of each sample's label in `classes`, or -1 if it is not there."""
         index = {name: code for code, name in enumerate(to_names(classes))}
         lookup = [index.get(name, UNLABELLED) for name in self.names]
         return np.array([*lookup, UNLABELLED], np.int32)[self.codes]
 
     def present(self) -> list[str]:
-        """The names that at least one sample has."""
+        """Return the names that label at least one sample."""
         return [self.names[code] for code in np.unique(self.codes) if code != UNLABELLED]
 
     def at(self, rows: slice | Bools | Ints) -> "Labels":
-        """The labels of some `rows`: a slice, a mask or a list of indexes."""
+        """Return the labels of some `rows`, given as a slice, a mask or a list of indexes."""
         return replace(self, codes=self.codes[rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One person's samples, in memory. Lists are accepted wherever arrays are.
+    """One person's sensor samples, with optional labels. Lists are accepted wherever arrays are.
 
-    A step in `time` of over half a second (and over five usual steps) is a gap. Models start
-    afresh after each gap, and decide nothing within it. `read_recordings` gives a file with gaps
-    as several recordings of the same `name`.
+    A step in `time` of over half a second (and over five usual steps) is a gap. Models make no
+    decisions during a gap, and restart after it. `read_recordings` returns a file with gaps as
+    several recordings of the same `name`.
 
     Args:
-        time: The time of each sample in seconds, in rising order.
+        time: The time of each sample in seconds, in increasing order.
         samples: A row for each sample and a column for each channel. Acceleration is in g with
             gravity included, and rotation in deg/s.
-        channels: The name of each column: ax, ay, az, then perhaps gx, gy, gz.
+        channels: The name of each column: ax, ay, az (the default), optionally then gx, gy, gz.
         labels: The activities that a model learns: `Labels`, or a name or number for each sample.
-        subject: The person. Validation holds out whole people, so give it if you can.
+        subject: The wearer's name. Validation holds out whole people, so give it if you can.
         name: Names the recording in messages, and groups recordings that have no `subject`.
         label_sets: Further labels by name, such as a posture besides the activity.
         missing: A mask with the shape of `samples`, true where a value is only a placeholder.
@@ -141,14 +141,18 @@ class Recording:
             raise InputError(f"{self.name} names a channel twice; give each column its own name")
         if self.missing is not None and self.missing.shape != self.samples.shape:
             raise InputError(
-                f"{self.name}: missing does not match the samples; give it their shape"
+                f"{self.name}: missing does not match the samples; give a mask of the same shape"
             )
         if any(len(labels.codes) != count for labels in self.all_labels.values()):
-            raise InputError(f"{self.name}: the labels do not match the samples; give one each")
+            raise InputError(
+                f"{self.name}: the labels do not match the samples; give one label per sample"
+            )
         if not (np.isfinite(self.samples).all() and np.isfinite(self.time).all()):
             raise InputError(f"{self.name} holds NaN or infinity; remove those samples")
         if count < 2 or (np.diff(self.time) < 0).any() or self.time[-1] == self.time[0]:
-            raise InputError(f"{self.name}: time does not advance; give two or more rising times")
+            raise InputError(
+                f"{self.name}: time does not advance; give two or more increasing times"
+            )
 
     def _convert_fields(self) -> None:
         name = to_name(self.name)
@@ -176,23 +180,23 @@ class Recording:
 
     @property
     def all_labels(self) -> dict[str, Labels]:
-        """Every label set by name, with `labels` as "label"."""
+        """Every label set by name. The main set, `labels`, is called "label"."""
         return ({MAIN_SET: self.labels} if self.labels else {}) | dict(self.label_sets)
 
     @property
     def rate(self) -> float:
-        """The measured rate in Hz, gaps left out."""
+        """The measured sample rate in Hz, not counting gaps."""
         time, after = self.time, self._after_gaps
         span = time[-1] - time[0] - (time[after] - time[after - 1]).sum()
         return float((len(time) - 1 - len(after)) / span) if span > 0 else 1 / period(time)
 
     @property
     def seconds(self) -> float:
-        """The time recorded, gaps left out."""
+        """The recorded time in seconds, not counting gaps."""
         return len(self.time) / self.rate
 
     def columns(self, channels: Sequence[str]) -> Floats:
-        """The samples of some `channels`, in the order given."""
+        """Return the samples of the named `channels`, as columns in the order given."""
         channels = channel_names(channels)
         if missing := [name for name in channels if name not in self.channels]:
             raise InputError(
@@ -204,13 +208,13 @@ class Recording:
         return self.samples[:, [self.channels.index(name) for name in channels]]
 
     def codes_in(self, classes: Sequence[str]) -> Ints:
-        """Each sample's index in `classes`, or -1."""
+        """Return the index of each sample's label in `classes`, or -1 if it is not there."""
         if self.labels is None:
             return np.full(len(self.time), UNLABELLED, np.int32)
         return self.labels.codes_in(classes)
 
     def part(self, start: int, stop: int) -> "Recording":
-        """The samples from number `start` up to, but not including, number `stop`."""
+        """Return a recording of the samples from index `start` up to, but excluding, `stop`."""
         try:
             rows = slice(start, stop).indices(len(self.time))
         except TypeError:
@@ -251,14 +255,14 @@ def _as_labels(labels: Labels | Iterable[object]) -> Labels:
 
 
 def _not_labels(value: object) -> InputError:
-    return InputError(f"{brief(value)} is not a list of labels; give one name or number a sample")
+    return InputError(f"{brief(value)} is not a list of labels; give one name or number per sample")
 
 
 def check_recording(recording: object) -> Recording:
     if not isinstance(recording, Recording):
         raise InputError(
-            f"{brief(recording)} is not a Recording; make one with Recording(time, samples), "
-            "or take one from the list that read_recordings(path) gives"
+            f"{brief(recording)} is not a Recording; make one with Recording(time, samples), or "
+            "take one from the list that read_recordings(path) returns"
         )
     return recording
 
@@ -274,7 +278,7 @@ def as_stretches(
         raise InputError("the list of recordings is empty; give at least one")
     found = [part for recording in given for part in _stretches(recording, keep_missing)]
     if not found:
-        raise InputError(f"{given[0].name} has no two whole samples in a row; record it again")
+        raise InputError(f"{given[0].name} has no two complete samples in a row; record it again")
     return found
 
 

@@ -14,7 +14,10 @@ def select_subjects(
 ) -> list[Recording]:
     known = {r.subject: r.subject for r in recordings if r.subject is not None}
     if (only or without) and not known:
-        raise InputError("the data names no subjects; add a subject column, or choose none")
+        raise InputError(
+            "the data names no subjects; "
+            "add a subject column, or leave out --subjects and --exclude-subjects"
+        )
     wanted, unwanted = (set(_resolve(names, known, "subject")) for names in (only, without))
     kept = [r for r in recordings if (not only or r.subject in wanted)]
     kept = [r for r in kept if r.subject not in unwanted]

@@ -86,8 +86,9 @@ def parse_units(text: str) -> dict[str, Unit]:
         unit = unit_of(quantity, name) if quantity else None
         if not (quantity and unit) or quantity in units or (counts and not float(counts[1])):
             raise InputError(
-                f"cannot use '{word}' in --units; give at most one each of g, m/s2, mg or counts "
-                "such as 4096/g, of deg/s, rad/s or 16.4/dps, and of s, ms, us or ns"
+                f"cannot use '{word}' in --units; give at most one unit each for acceleration (g, "
+                "m/s2, mg, or counts such as 4096/g), rotation (deg/s, rad/s, or counts such as "
+                "16.4/dps) and time (s, ms, us or ns)"
             )
         if counts:
             unit = Unit(word, unit.scale / float(counts[1]), float(counts[3] or 0))

@@ -30,7 +30,7 @@ def read_log(lines: Iterable[str], activities: Activities, report: ReadReport) -
             log.take(line)
     log.note_origin()
     if log.damaged:
-        report.warn(f"skipped {log.damaged} damaged lines, such as a power cut leaves")
+        report.warn(f"skipped {log.damaged} damaged lines, which a power cut can cause")
     return [run for run in log.runs if run.segments or run.times]
 
 

@@ -34,7 +34,7 @@ def read_runs(
         except NoSignalError:
             if not among_others:
                 raise
-            report.note("passed over, as it is not a diary or a log")
+            report.note("skipped, because it is not a diary or a log")
             continue
         if found and runs.setdefault(digest, found) is not found:
             report.note("a copy of another file, so counted once")
@@ -80,4 +80,4 @@ def _read(
 def _mention_rotated(paths: Sequence[Path]) -> None:
     older = (one for path in paths for one in path.parent.glob(escape(path.name) + ".[0-9]*"))
     if left_out := sorted(map(str, set(older) - set(paths))):
-        log.info("Older logs were not read; name them too to count them: %s", listing(left_out, 4))
+        log.info("Older logs were not read; to count them, name them too: %s", listing(left_out, 4))

@@ -48,7 +48,7 @@ class TableReader:
                 else:
                     self._take(times, from_cell(activity))
         except csv.Error as error:
-            raise self._bad(f"what follows is not CSV ({error})", "mend its quotes") from error
+            raise self._bad(f"what follows is not CSV ({error})", "correct its quotes") from error
         return self._finish()
 
     def read_json(self, text: str) -> list[Run]:
@@ -81,7 +81,11 @@ class TableReader:
             return
         segment = Bout(start, rest[0], activity)
         if not 0 <= segment.end - start <= LONGEST_SEGMENT:
-            raise self._bad(f"no activity lasts from {times[0]} to {times[1]}", "mend that row")
+            raise self._bad(
+                f"the period from {times[0]} to {times[1]} ends before it starts, or lasts over a "
+                "year",
+                "correct that row",
+            )
         if run.segments:
             first = next(iter(run.segments))
             if segment in run.segments and segment != first:  # which a power-up could repeat

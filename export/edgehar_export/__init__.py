@@ -1,4 +1,7 @@
-"""Models to fixed-point C. The names in `__all__` are the public API; submodules are internal."""
+"""Export a model as fixed-point C, as an Arduino library or as TFLite networks.
+
+The names in `__all__` are the public API. Submodules are internal.
+"""
 
 from edgehar_export.arduino import export_arduino
 from edgehar_export.c.folder import export_c

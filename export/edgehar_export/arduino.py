@@ -25,12 +25,16 @@ DECLARED_NAME = re.compile(rb"^(?!static|typedef)\w[\w *]*?(\w+)(?:\(|(?:\[\d*\]
 
 
 def export_arduino(model: Model, folder: str | PathLike[str], *, name: str = DEFAULT_NAME) -> None:
-    """Write a library for the Arduino IDE and PlatformIO: the model, the wearable, and examples.
+    """Write a library for the Arduino IDE and PlatformIO.
+
+    It contains the model, the wearable application and example sketches.
 
     Args:
         model: A model of any method but the hierarchical one.
-        folder: It is made if need be. An earlier export in it is replaced, and other files stay.
-        name: The prefix of the model's files and symbols. Each model in a sketch needs its own.
+        folder: The folder to write, which is created if necessary. An earlier export in it is
+            replaced, and other files are kept.
+        name: The prefix of the model's files and symbols. Each model in a sketch needs a different
+            one. The default is "activity".
 
     Example:
         >>> export_arduino(model, "libraries/edgehar")
@@ -60,8 +64,8 @@ def _suits_wearable(model: Model) -> bool:
     if model.channels in (ACCELEROMETER, ACCELEROMETER + GYROSCOPE) and model.rate in RATES:
         return True
     log.warning(
-        "the library has the C API but not the wearable, which needs a model of the accelerometer "
-        f"at {RATES[0]} to {RATES[-1]} Hz"
+        "the library has the C API but not the wearable application, which needs a model that "
+        f"uses the accelerometer at {RATES[0]} to {RATES[-1]} Hz"
     )
     return False
 
@@ -83,7 +87,9 @@ def _wearable_files(model: Model, name: str, own: dict[str, bytes]) -> dict[str,
     declared = {found.decode() for found in DECLARED_NAME.findall(headers)}
     symbols = sorted(symbol for symbol in declared if not symbol.startswith(DEFAULT_NAME))
     if f"{name}_model" in symbols:
-        raise InputError(f"the name '{name}' would clash with the wearable's; choose another")
+        raise InputError(
+            f"the name '{name}' would clash with the wearable application's files; choose another"
+        )
     config = render("arduino_config.h", model=model, symbols=symbols)
     first_line = b'#include "wearable_config.h" /* first, as it renames what follows */\n'
     files |= {path: first_line + text for path, text in files.items() if path.endswith(".c")}

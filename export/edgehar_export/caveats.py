@@ -9,7 +9,7 @@ def validation_caveat(model: Model) -> str | None:
         return "this model was never validated; run 'edgehar evaluate' on people it has not seen"
     if model.validation.get("split") == "ends":
         return (
-            "this model was validated only on the end of each take that it learnt from; "
-            "run 'edgehar evaluate' on people it has not seen"
+            "this model was validated only on the end of each labelled period that it was "
+            "trained on; run 'edgehar evaluate' on people it has not seen"
         )
     return None

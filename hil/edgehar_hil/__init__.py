@@ -1,4 +1,4 @@
-"""Replay recordings through compiled firmware, and compare it with the float reference.
+"""Replay recordings through compiled firmware, and compare its decisions with the float model's.
 
 The names in `__all__` are the public API. Submodules are internal.
 """

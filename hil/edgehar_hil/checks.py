@@ -17,8 +17,8 @@ LEAST_AGREEMENT = 0.99
 LEAST_THROUGH_SENSOR = 0.97
 GROSS_ERROR = 0.2  # of confidence; on easy motion, wrong firmware can still give the right answers
 UNLABELLED = (
-    "accuracy cannot be measured, as no moment of the traces is labelled with one of the model's "
-    "classes; give labelled traces, or drop the limit on accuracy"
+    "accuracy cannot be measured, because no moment of the traces is labelled with one of the "
+    "model's classes; give labelled traces, or remove the limit on accuracy"
 )
 
 
@@ -41,7 +41,9 @@ class Limits:
     def __post_init__(self) -> None:
         for what, share in (("agreement", self.min_agreement), ("accuracy", self.min_accuracy)):
             if share is not None and not 0 <= share <= 1:
-                raise InputError(f"an {what} of {share:g} is not a share; give 0 to 1")
+                raise InputError(
+                    f"an {what} of {share:g} is out of range; give a fraction from 0 to 1"
+                )
         for limit in (self.max_flash, self.max_ram, self.max_instructions, self.max_microamps):
             if limit is not None and not 0 < limit < math.inf:
                 raise InputError(f"a limit of {limit:g} cannot be met; give a number above 0")
@@ -63,14 +65,14 @@ class Limits:
             ("ram", "bytes of RAM", found.ram_bytes, self.max_ram),
             (
                 "instructions",
-                "instructions a decision",
+                "instructions per decision",
                 found.instructions_per_decision,
                 self.max_instructions,
             ),
             ("microamps", "estimated microamps", found.estimated_microamps, self.max_microamps),
         ):
             if limit is not None and used is None:
-                checks.append(Check(name, None, f"{found.target} cannot count {unit}"))
+                checks.append(Check(name, None, f"{found.target} cannot measure {unit}"))
             elif limit is not None and used is not None:
                 verdict = "within" if used <= limit else "over"
                 message = f"{used:,.0f} {unit} are {verdict} the limit of {limit:,.0f}"
@@ -93,8 +95,9 @@ class Limits:
         below = f"agreement {found.agreement:.4f} is below {least:g}"
         if self.min_agreement is None and explained_by_ties(found, least, sensed):
             why = (
-                f"but near ties explain that: only {len(found.differences)} decisions differ, and "
-                f"the confidences of the others match to {found.confidence_error:.4f} on average"
+                "but near ties between two activities explain that: only "
+                f"{len(found.differences)} decisions differ, and the confidences of the others "
+                f"match to {found.confidence_error:.4f} on average"
             )
             return Check("agreement", True, f"{below}, {why}")
         return Check("agreement", False, f"{below}; {_where(found)}")

@@ -27,17 +27,17 @@ DIFFERENCES_SHOWN = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Difference:
-    """A decision on which the firmware and the float reference disagree.
+    """A decision on which the firmware and the float model disagree.
 
     A side that gave no decision at that moment has None for its activity and its confidence.
 
     Attributes:
         recording: The name of the recording.
-        time: Seconds, on that recording's clock.
+        time: The time of the decision in seconds, on that recording's clock.
         reference: The activity that the float model answered.
-        reference_confidence: Its confidence, from 0 to 1.
+        reference_confidence: The float model's confidence, from 0 to 1.
         firmware: The activity that the firmware answered.
-        firmware_confidence: Its confidence, from 0 to 1.
+        firmware_confidence: The firmware's confidence, from 0 to 1.
 
     Example:
         >>> [(d.time, d.reference, d.firmware) for d in replay(model, [stranger]).differences]
@@ -65,30 +65,33 @@ class Timeline(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """What `replay` found. A size or count is None where the target cannot measure it.
+    """The result of `replay`. A size or count is None if the target cannot measure it.
 
     Attributes:
         target: Where the firmware ran.
         decisions: How many decisions were compared.
-        agreement: The share of them that were equal, from 0 to 1.
-        digest: A checksum of every field of every firmware decision. Targets that agree to the
-            bit have the same one.
-        flash_bytes: The size of the code and the tables.
-        ram_bytes: The RAM used, with the stack.
-        instructions_per_decision: The mean count of emulated instructions. These are not cycles.
-        worst_instructions: The count for the costliest decision.
-        instructions_by_function: The mean count for a decision, by C function.
+        agreement: The fraction of decisions, from 0 to 1, in which the firmware and the float model
+            named the same activity.
+        digest: A checksum of every field of every firmware decision. Targets whose results are
+            bit-identical have the same digest.
+        flash_bytes: The size of the code and the model's tables, in bytes.
+        ram_bytes: The RAM used in bytes, including the stack.
+        instructions_per_decision: The mean number of emulated instructions per decision. These are
+            not cycles.
+        worst_instructions: The number of instructions for the most expensive decision.
+        instructions_by_function: The mean number of instructions per decision in each C function.
         differences: Each decision that differed.
-        faults: What a device says is wrong with it, such as a failed self-test.
-        estimated_microamps: The mean current of an emulated board with no host. It is an estimate
-            from published figures, and not a measurement.
-        estimated_microamps_by_part: The same for each part, such as the sensor or the LEDs.
-        estimated_cycles_per_decision: On "cortex-m4", an estimate from Arm's published timings.
+        faults: The faults that a device reported, such as a failed self-test.
+        estimated_microamps: The mean current in µA of an emulated board with no computer connected.
+            It is an estimate from published figures, not a measurement.
+        estimated_microamps_by_part: That current for each component, such as the sensor or LEDs.
+        estimated_cycles_per_decision: The mean CPU cycles per decision, estimated from Arm's
+            published timings. Only the target "cortex-m4" has it.
         accuracy: The firmware's accuracy against the recordings' labels, as `evaluate` measures
             it. None if no moment is labelled with one of the model's classes.
-        confidence_error: The mean difference between the two confidences, over the decisions that
-            were equal.
-        warnings: How the recordings' scale or orientation is unlike the training data's.
+        confidence_error: The mean difference between the firmware's confidence and the float
+            model's, over the decisions in which they agreed.
+        warnings: How the recordings' scale or orientation differs from the training data's.
 
     Example:
         >>> found = replay(model, [stranger])
@@ -116,7 +119,7 @@ class Comparison:
     _timelines: list[Timeline] = field(default_factory=list, repr=False)
 
     def to_json(self) -> dict[str, Any]:
-        """What `edgehar hil --json` prints, with the first differences alone."""
+        """Return what `edgehar hil --json` prints, which lists only the first differences."""
         result = asdict(replace(self, _timelines=[]))
         del result["_timelines"]
         differences = result.pop("differences")
@@ -138,23 +141,25 @@ def replay(
     timeout: float = TargetOptions.timeout,
     save_flash: str | PathLike[str] | None = None,
 ) -> Comparison:
-    """Play recordings to a model's firmware, and compare its decisions with the float model's.
+    """Replay recordings through a model's firmware, and compare it with the float model.
 
-    Each recording, and each stretch after a gap, starts from a reset. The float model gets the
-    samples as they are, and the firmware gets them rounded to counts.
+    The float model is the one that `edgehar.predict` runs. It gets the samples unchanged, and the
+    firmware gets them rounded to integers. Both are reset before each recording and after each gap.
 
     Args:
         model: The model to build the firmware for.
-        recordings: They need labels only for `accuracy`.
-        target: Where to run it: "native", another name that `edgehar hil --help` lists, or the
-            serial port or pyserial URL of a device.
+        recordings: The recordings to replay. Labels are needed only for `Comparison.accuracy`.
+        target: Where to run the firmware: "native" (this computer, the default), "cortex-m0",
+            "cortex-m4", an emulated board ("microbit-v2", "xiao-sense" or "qemu"), "daemon", or the
+            serial port, pyserial URL or ble://NAME of a real device.
         compiler: "zig", or "gcc" for arm-none-eabi-gcc. The default is gcc for QEMU, else zig.
-        imu: For the daemon, the virtual sensor that it reads.
-        inject: Feed an emulated board over its serial port instead of through its sensor.
-        image: Boot this HEX or UF2 file instead of a fresh build.
-        board_axes: The axis map that the board's image is built with.
-        baud: The speed of a serial port.
-        timeout: The seconds of silence after which the device has failed.
+        imu: For the target "daemon", the virtual IMU chip that it reads, such as "mpu6050".
+        inject: If true, send samples to an emulated board over its serial port instead of through
+            its virtual sensor.
+        image: A HEX or UF2 image for an emulated board to run. By default, one is built.
+        board_axes: The axis map of the board's firmware, such as "y,-x,z".
+        baud: The serial port's speed. The default is 115200.
+        timeout: Fail if the device sends nothing for this many seconds. The default is 10.
         save_flash: A UF2 file to write an emulated board's flash to, for `edgehar download`.
 
     Example:

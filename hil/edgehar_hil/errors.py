@@ -2,7 +2,7 @@
 
 
 class TargetError(Exception):
-    """The firmware crashed, hung or would not start: a failed check, not bad input.
+    """The firmware crashed, hung or would not start. This is a failed check, not bad input.
 
     Example:
         >>> try:

@@ -116,7 +116,9 @@ def _read(
         if isinstance(trace, str | PathLike):
             recordings += read_recordings(Path(trace), **reading)
         elif given := [key for key, value in reading.items() if value is not None]:
-            raise InputError(f"{given[0]} is for reading files; give the trace as a path")
+            raise InputError(
+                f"{given[0]} applies only when a file is read; give the trace as a path"
+            )
         else:
             recordings += [trace] if isinstance(trace, Recording) else trace
     only, without = ([] if one is None else [_joined(one)] for one in (subjects, exclude_subjects))

@@ -16,16 +16,21 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="TARGET",
         action="append",
         default=[],
-        help="an emulator or a serial port, as for 'edgehar hil'; repeat it to run each test on "
-        "each (default: native)",
+        help="where to run the firmware: an emulator or a serial port, as for 'edgehar hil'. "
+        "Repeat the option to run every test on several targets (default: native)",
     )
     add(
         "--hil-timeout",
         metavar="SECONDS",
         type=float,
-        help="fail when a device is silent for so long (default: 10)",
+        help="fail when a device sends nothing for this many seconds (default: 10)",
     )
-    add("--hil-report", metavar="DIR", type=Path, help="write an HTML page for each check here")
+    add(
+        "--hil-report",
+        metavar="DIR",
+        type=Path,
+        help="write an HTML report for each check into this folder",
+    )
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:

@@ -30,17 +30,24 @@ def comparison_rows(found: Comparison) -> list[tuple[str, str]]:
     if found.flash_bytes is not None:
         rows.append(("Flash", f"{found.flash_bytes:,} bytes"))
     if found.ram_bytes is not None:
-        rows.append(("RAM", f"{found.ram_bytes:,} bytes, with the stack"))
+        rows.append(("RAM", f"{found.ram_bytes:,} bytes, including the stack"))
     if found.instructions_per_decision is not None:
         mean, worst = found.instructions_per_decision, found.worst_instructions
-        work = f"{mean:,.0f} a decision, {worst:,} at worst (emulated; not cycles)"
+        work = f"{mean:,.0f} per decision, {worst:,} at worst (emulated; not cycles)"
         rows.append(("Instructions", work))
     if (cycles := found.estimated_cycles_per_decision) is not None:
-        rows.append(("Estimated cycles", f"{cycles:,.0f} a decision, from Arm's timings"))
+        rows.append(
+            ("Estimated cycles", f"{cycles:,.0f} per decision, from Arm's published timings")
+        )
     if (microamps := found.estimated_microamps) is not None:
         life = f"{battery_days(microamps):,.1f} days on {CELL_MILLIAMP_HOURS} mAh"
         omitted = "; the interface chip is not counted" * (found.target == "microbit-v2")
-        rows.append(("Estimated current", f"{microamps:,.0f} µA with no host, or {life}{omitted}"))
+        rows.append(
+            (
+                "Estimated current",
+                f"{microamps:,.0f} µA with no computer connected, or {life}{omitted}",
+            )
+        )
     return rows
 
 
@@ -89,4 +96,4 @@ def differences_table(found: Comparison) -> str:
 
 def profile_table(found: Comparison) -> str:
     rows = [(name, f"{work:,.0f}") for name, work in found.instructions_by_function.items()]
-    return table([("Function", "Instructions a decision"), *rows])
+    return table([("Function", "Instructions per decision"), *rows])

@@ -1,4 +1,7 @@
-"""Training and evaluation. The names in `__all__` are the public API; submodules are internal."""
+"""Train and evaluate models.
+
+The names in `__all__` are the public API. Submodules are internal.
+"""
 
 from edgehar_host.budget import Budget
 from edgehar_host.evaluate import Evaluation, evaluate

@@ -32,8 +32,8 @@ def _confusions(model: Model) -> Iterator[str]:
     ]
     for share, truth, answer in sorted(pairs, reverse=True)[:MOST_PAIRS]:
         yield (
-            f"'{truth}' was taken for '{answer}' {share:.0%} of the time. Record more of both, or "
-            "give them one label."
+            f"'{truth}' was mistaken for '{answer}' {share:.0%} of the time. Record more of both, "
+            "or merge them into one label."
         )
 
 
@@ -50,18 +50,24 @@ def _thin_classes(model: Model) -> Iterator[str]:
     rare = [f"'{n}'" for n, found in classes.items() if found["groups"] < ENOUGH_PEOPLE <= groups]
     if rare:
         sources = "people" if model.training["split"] == "person" else "recordings"
-        yield f"Fewer than {ENOUGH_PEOPLE} {sources} gave {listing(rare)}. Record it from more."
+        yield (
+            f"Fewer than {ENOUGH_PEOPLE} {sources} have {listing(rare)}. Add more {sources} that "
+            "do."
+        )
 
 
 def _people(model: Model) -> Iterator[str]:
     found = model.validation or {}
     if found.get("split") != "person":
         yield (
-            "Nothing here shows how it does on someone new. Record at least "
-            f"{ENOUGH_PEOPLE} people doing every activity, and name each recording's subject."
+            f"Accuracy on new people was not measured. Record at least {ENOUGH_PEOPLE} people "
+            "doing every activity, and name each recording's subject."
         )
     elif (seen := found["training_accuracy"]) is not None:
-        both = f"{percent(seen)} on known people and {percent(found['accuracy'])} on others"
+        both = (
+            f"{percent(seen)} on the people used for training and {percent(found['accuracy'])} on "
+            "those held out"
+        )
         if seen - found["accuracy"] > NEW_PEOPLE_GAP:
             yield f"More people should help: accuracy was {both}."
         else:
@@ -73,6 +79,6 @@ def _alternatives(model: Model) -> Iterator[str]:
     for flags, accuracy in found.get("alternatives", {}).items():
         if accuracy - found["accuracy"] >= CLEARLY_BETTER:
             yield (
-                f"With {flags}, validation accuracy was {percent(accuracy)}. It needs up to 32 KB "
-                "of flash, for which an nRF52 has room."
+                f"With {flags}, validation accuracy was {percent(accuracy)}. That model needs up "
+                "to 32 KB of flash, which fits an nRF52."
             )

@@ -27,8 +27,8 @@ class Budget:
     Args:
         flash: Bytes of flash, for the runtime and the model.
         ram: Bytes of RAM, for the state and the stack.
-        instructions: The mean count of instructions for a decision. These are not cycles.
-        cpu: "cortex-m4" or "cortex-m0".
+        instructions: The mean number of instructions per decision. These are not cycles.
+        cpu: The processor to measure on: "cortex-m4" (the default) or "cortex-m0".
 
     Example:
         >>> Budget(flash=8000, cpu="cortex-m0")
@@ -46,7 +46,7 @@ class Budget:
         for name, limit in self._limits().items():
             check_number(name, limit)
             if not limit > 0:
-                raise InputError(f"--{name} {limit} leaves no room; give a number above 0")
+                raise InputError(f"--{name} {limit} is out of range; give a number above 0")
 
     def _limits(self) -> dict[str, int]:
         given = {"flash": self.flash, "ram": self.ram, "instructions": self.instructions}

@@ -28,13 +28,15 @@ def sections_for(model: Model) -> list[Section]:
 
 
 class Evaluation:
-    """A model's metrics, from `evaluate`. Shares run from 0 to 1.
+    """A model's metrics, from `evaluate`. Accuracies and F1 are fractions from 0 to 1.
 
     Attributes:
-        accuracy: The share of labelled moments, half a second apart, that were answered rightly.
-        macro_f1: The mean of each class's F1.
-        fresh_accuracy: The accuracy in the 2.5 s after an activity begins; None if none does.
-        flips_per_minute: How often the answer changes at other times; None if there are none.
+        accuracy: The fraction of labelled moments, half a second apart, with the correct answer.
+        macro_f1: The mean of the classes' F1 scores.
+        fresh_accuracy: The accuracy in the first 2.5 s after an activity starts, which shows how
+            quickly the model follows a change. None if there are no such moments.
+        flips_per_minute: How often the model's answer changes at all other times, when it should
+            stay the same. None if there are no such moments.
 
     Example:
         >>> evaluation = evaluate(model, [stranger])
@@ -57,11 +59,11 @@ class Evaluation:
         self.flips_per_minute = figures["flips_per_minute"]
 
     def headline(self) -> dict[str, float | None]:
-        """The four figures above, by name."""
+        """Return `accuracy`, `macro_f1`, `fresh_accuracy` and `flips_per_minute` as a dict."""
         return self._moments.headline()
 
     def to_json(self) -> dict[str, Any]:
-        """What `edgehar evaluate --json` prints."""
+        """Return all the metrics, as `edgehar evaluate --json` prints them."""
         return deepcopy(self._result)
 
     @cached_property
@@ -85,7 +87,7 @@ class Evaluation:
         return result
 
     def write_report(self, path: str | PathLike[str], *, note: str = "") -> None:
-        """Write one self-contained HTML file to `path`, with `note` under its title."""
+        """Write a self-contained HTML report to `path`, with `note` under its title."""
         from edgehar_host.report.page import write_page
 
         sections = sections_for(self._model)
@@ -93,10 +95,10 @@ class Evaluation:
 
 
 def evaluate(model: Model, recordings: Sequence[Recording]) -> Evaluation:
-    """Compare a model's live decisions with the labels of recordings that it never saw.
+    """Compare a model's live decisions with the labels of recordings that it was not trained on.
 
-    If their scale or orientation is unlike the training data's, a warning goes to the logger
-    `edgehar`.
+    If their scale or orientation differs from the training data's, the logger `edgehar` gets a
+    warning.
 
     Args:
         model: A trained model.
@@ -120,8 +122,8 @@ def run_evaluation(model: Model, recordings: Sequence[Recording]) -> Evaluation:
     foreign = [name for name in present if name not in model.classes]
     if len(foreign) == len(present):
         raise InputError(
-            f"the data has none of the model's classes ({listing(model.classes)}) but "
-            f"{listing(present)}; rename its labels, or use the model that belongs to it"
+            f"the data has none of the model's classes ({listing(model.classes)}), only "
+            f"{listing(present)}; rename its labels, or use a model that was trained on them"
         )
     runs = []
     for recording in progress(recordings, "Evaluating"):

@@ -48,20 +48,20 @@ def train(
 
     Args:
         recordings: Labelled recordings. Each class needs at least 5 s.
-        recipe: The method and its settings. The default is `MultiscaleRecipe()`, whose search
-            runs where `joblib.parallel_config` says.
-        classes: Learn only these, given as a list or as a string with commas. The default is all.
+        recipe: The method and its settings. The default is `MultiscaleRecipe()`. Use
+            `joblib.parallel_config` to run its cross-validation on several cores or a cluster.
+        classes: The activities to learn, as a list or a comma-separated string. The default is all.
         label_sets: A label set to learn instead of `labels`, or several to learn their combination.
-        auto_window: Let OPTWIN choose the recipe's window.
+        auto_window: If true, choose the recipe's window length as `recommend_windows` does.
         channels: The channels to use: their names, "acc" or "acc+gyro". By default the gyroscope
             is used if every recording has one.
-        rate: The model's rate, from 10 to 200 Hz. The default is the data's, or 50 Hz if that is
-            over 60.
+        rate: The model's sample rate, from 10 to 200 Hz. The default is the data's rate, or 50 Hz
+            if that is over 60.
         budget: Limits on the firmware. The result is the best model that is measured to fit them.
-        seed: Seeds every random choice.
-        validate: First fit without a quarter of the people, and keep the metrics on them in
-            `Model.validation`. If nobody can be spared, the last quarter of each take is held out.
-            The model itself is always fitted on everything.
+        seed: The seed for every random choice. The default is 0.
+        validate: If true (the default), first train without a quarter of the people, and store the
+            metrics on them in `Model.validation`. If nobody can be held out, the last quarter of
+            each labelled period is used. The returned model is always trained on all the data.
 
     Example:
         >>> model = train(recordings, WindowRecipe(window=1), classes="run,lie", seed=1)
@@ -111,7 +111,8 @@ def train(
 def _check_settings(recipe: object, budget: object, seed: int) -> None:
     if not isinstance(recipe, Recipe):
         raise InputError(
-            f"{brief(recipe)} is not a recipe; give one such as WindowRecipe(), with its brackets"
+            f"{brief(recipe)} is not a recipe; "
+            "give an instance such as WindowRecipe(), with the parentheses"
         )
     if not isinstance(budget, Budget | None):
         raise InputError(f"{brief(budget)} is not a Budget; give one such as Budget(flash=8000)")
@@ -126,7 +127,7 @@ def _warn_of_unnamed(recordings: Sequence[Recording]) -> None:
         log.warning("the data names no subjects, so it is split by recording, not by person")
     elif unnamed:
         log.warning(
-            "no subject is named in %s, so one person may be on both sides of the split; "
+            "no subject is named in %s, so one person may be in both training and validation; "
             "name the subject of every recording",
             listing(dict.fromkeys(unnamed), most=3),
         )
@@ -145,7 +146,7 @@ def _split(
     if len(long_enough) == len(data.classes):
         log.warning(
             "no %s can be held out without losing a class, so validation uses the end of each "
-            "take; expect much less on another day or person",
+            "labelled period; expect much lower accuracy on another day or person",
             kind,
         )
         return Split.by_ends(recordings, data.classes)

@@ -378,12 +378,12 @@ def test_flags_win_over_the_configuration(cli, saved, wmarm, stranger, tmp_path)
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("model = ", "not TOML"),
-        ("modle = 'a'", "no use for 'modle'"),
+        ("model = ", "not valid TOML"),
+        ("modle = 'a'", "unknown key 'modle'"),
         ("baud = 1.5", "not a whole number"),
         ("imu = 'bmi160'", "not one of auto, mpu6050"),
-        ("log = ['a']", "not one number or text"),
-        ("model = 'm'\naxes = 'x,x,z'", "no axis map"),
+        ("log = ['a']", "must be a single number or string"),
+        ("model = 'm'\naxes = 'x,x,z'", "not an axis map"),
         ("", "no model"),
     ],
 )
@@ -400,8 +400,8 @@ def test_bad_ports_logs_and_speeds_are_refused(cli, endless, tmp_path):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         url = f"socket://127.0.0.1:{deaf.getsockname()[1]}"
-        cli(*endless, "--serial", url).assert_refused("nothing listens at")
+        cli(*endless, "--serial", url).assert_refused("nothing is listening at")
     cli(*endless, "--serial", "telnet://x").assert_refused("give a pyserial URL")
-    cli(*endless, "--log", endless[1]).assert_refused("not a log")
+    cli(*endless, "--log", endless[1]).assert_refused("not an edgehar log")
     cli(*endless, "--speed", "nan").assert_refused("--speed")
     cli(*endless[:2], "--speed", 2).assert_refused("--replay")

@@ -88,7 +88,9 @@ def test_side_files(tmp_path, name, text):
     assert labels_of(read_recordings(tmp_path / "a.csv", labels=other)[0]) == LABELS
 
 
-@pytest.mark.parametrize(("text", "words"), [("0,2,a\n3,1,b\n", "line 2"), ("50,60,a\n", "miss")])
+@pytest.mark.parametrize(
+    ("text", "words"), [("0,2,a\n3,1,b\n", "line 2"), ("50,60,a\n", "all outside")]
+)
 def test_a_bad_side_file_is_refused(tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         read_recordings(write(tmp_path, {"a.csv": BARE, "a.label": text}))
@@ -183,7 +185,7 @@ def test_actitracker_survives_its_broken_lines(tmp_path, caplog):
         (("Sitting",), 40),
     ]
     assert (found[1].rate, found[1].samples[0, 0]) == pytest.approx((20, 1))
-    assert "2 broken" in caplog.text
+    assert "2 records that are damaged" in caplog.text
 
 
 def test_wisdm_pairs_sensors_and_names_activities(tmp_path):

@@ -297,7 +297,7 @@ def test_probing_takes_second_addresses_and_clones_and_refuses_to_guess(tmp_path
         rig.sample(2)
     del rig.bus.chips[0]
     clone.registers[0x75] = 0x42
-    with pytest.raises(InputError, match=r"no id that edgehar knows .*0x42 in register 0x75"):
+    with pytest.raises(InputError, match=r"edgehar does not know its id .*0x42 in register 0x75"):
         rig.sample(2)
     assert rig.sample(2, imu="mpu6050")
 
@@ -324,7 +324,9 @@ def test_each_obstacle_names_its_cure(cli, saved, six_axes, stranger, tmp_path, 
         rig.imu.unplug()
         cli("run", model, "--bus", node).assert_refused("found no IMU", "SDA", "i2cdetect")
         rig.bus.held_by_kernel.add(0x53)
-        cli("run", model, "--bus", node).assert_refused("kernel driver holds 0x53", "dtoverlay")
+        cli("run", model, "--bus", node).assert_refused(
+            "kernel driver is using address 0x53", "dtoverlay"
+        )
 
     def forbidden(path, *_):
         raise PermissionError(errno.EACCES, "Permission denied", path)

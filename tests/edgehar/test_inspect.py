@@ -50,7 +50,7 @@ def test_another_scale_is_warned_of(cli, saved, six_axes, stranger, scale):
     scaled = replace(stranger, samples=stranger.samples * scale)
     outcome = cli("predict", saved(six_axes), saved(scaled))
     assert outcome.status == 0
-    assert "scale is unlike the training data's" in outcome.err
+    assert "scale differs from the training data's" in outcome.err
 
 
 # The second stands upright along x, as the model's people do only when they lie.

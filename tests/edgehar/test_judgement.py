@@ -55,7 +55,7 @@ def test_gravity_is_not_added_twice(tmp_path, unit):
 def test_a_name_is_overruled_only_by_plain_evidence_and_aloud(tmp_path, caplog):
     ros = table(f"t,{axes('linear_acceleration.{}')}", TIME, G * ACC)
     assert_is_the_movement(read(tmp_path, ros), gyro=False)
-    assert "holds a steady 1 g" in caplog.text
+    assert "show a steady 1 g" in caplog.text
     both = table(f"t,{axes('gravity{}')},{axes('userAcc{}')}", TIME, ACC, ACC)
     assert_is_the_movement(read(tmp_path, both), gyro=False)
     assert "none is added" in caplog.text
@@ -76,7 +76,7 @@ def test_hard_motion_is_read_alone_with_a_warning_and_in_a_set_without(
     tmp_path, caplog, header, unit
 ):
     (alone,) = read(tmp_path, table(header, TIME, unit * WILD))
-    assert "the motion hides gravity" in caplog.text
+    assert "too much motion to measure gravity" in caplog.text
     caplog.clear()
     in_set, _ = read_recordings(write(tmp_path, {"b.csv": table(header, TIME, unit * ACC)}))
     assert "WARNING" not in caplog.text
@@ -243,7 +243,7 @@ def test_spellings_of_a_person(tmp_path, caplog):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("#v1\nt,ax,ay,az,hum[" + table("", TIME, ACC), "line 2 is a header that runs into a row"),
+        ("#v1\nt,ax,ay,az,hum[" + table("", TIME, ACC), "line 2 has the header and a row"),
         (table("Timestamp,X,Y,Z", TIME), "header has 4 names.*only 1 cell"),
         (table("n,time,ax,ay,az", range(300), TIME), "header has 5 names.*only 2 cells"),
         ("version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n", "Git LFS pointer"),

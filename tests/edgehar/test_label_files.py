@@ -125,14 +125,14 @@ def test_an_unstated_unit_is_worked_out_aloud(tmp_path, caplog, origin, bounds, 
     text = "{:.0f};{:.0f};sit\n{:.0f};{:.0f};walk, fast\n".format(*bounds)
     write(tmp_path, {"a.csv": table("time,ax,ay,az", origin + TIME, ACC), "a.label": text})
     assert labels_of(read_recordings(tmp_path)[0]) == TRUTH
-    assert f"are taken {guess};" in caplog.text
+    assert f"are read {guess};" in caplog.text
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("0,0.3,sit\n", "covers only 5.0%"),
-        ("0,3.5,sit\n3.5,12.5,walk\n", "52% of the label file's time lies outside"),
+        ("0,3.5,sit\n3.5,12.5,walk\n", "52% of the labelled time lies outside"),
         ("start,end,label\n", "holds no labels"),
         ("0,4,sit\n3,6,walk\n", "labels overlap"),
         ("start_row,end_row,label\n0,900,sit\n", "runs to sample 900"),
@@ -175,7 +175,7 @@ def test_a_project_labels_each_recording_and_names_its_person(tmp_path, caplog):
     first, second = read_recordings(tmp_path)
     assert (labels_of(first), first.subject) == (TRUTH, "ann")
     assert (second.labels.present(), second.subject) == (["sit"], None)
-    assert "the fullest is taken, 'Manual'" in caplog.text
+    assert "the most labels is used: 'Manual'" in caplog.text
 
 
 def test_one_table_labels_a_folder(tmp_path):
@@ -201,13 +201,17 @@ def test_label_studio_on_what_convert_writes(cli, tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
-        ("l.csv", "start,end,label\n0,soon,sit\n", "line 2 has no span in 'start' and 'end'"),
+        (
+            "l.csv",
+            "start,end,label\n0,soon,sit\n",
+            "line 2 has no valid time span in 'start' and 'end'",
+        ),
         ("l.csv", "start,end\n0,2\n", "no column of labels"),
         ("l.json", '{"a": 1}', "holds no labels"),
         ("l.json", FILES["project-1.json, min"][:-9], "damaged"),
         ("l.dcli", "[1]", "damaged"),
         ("l.eaf", eaf("a")[:-9], "damaged"),
-        ("l.dcli", json.dumps([dcli("b.csv"), dcli("c.csv")]), "labels b.csv, c.csv"),
+        ("l.dcli", json.dumps([dcli("b.csv"), dcli("c.csv")]), "labels only for b.csv, c.csv"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )

@@ -30,7 +30,7 @@ def test_record_writes_an_imu_as_plain_csv(cli, tmp_path, monkeypatch):
     flags = "--seconds", 15, "--rate", 100, "--label", "=up, down", "--subject", "ann", "--json"
     with rig.bus.installed(rig.node) as node:
         summary = cli("record", "-o", path, "--bus", node, *flags).json
-        cli("record", "-o", path, "--bus", node).assert_refused("never replaced")
+        cli("record", "-o", path, "--bus", node).assert_refused("never overwritten")
     assert summary["samples"] + summary["lost_samples"] == 1500
     before, after = read_recordings(path)
     assert (after.subject, after.labels.names) == ("ann", ("=up, down",))

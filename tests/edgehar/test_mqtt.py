@@ -104,7 +104,7 @@ def test_a_restarted_broker_gets_the_present_state_and_the_missed_events(broker)
         decide("a")
         wait_for(lambda: not publisher.outbox.queue.waiting)
         broker.stop()
-        wait_for(lambda: "nothing listens" in (publisher.outbox.complaint or ""))
+        wait_for(lambda: "nothing is listening" in (publisher.outbox.complaint or ""))
         connect, held = publisher.outbox._connect, []  # back, until there is someone to hear it
         publisher.outbox._connect = lambda: held.append(1) or (subscribed.wait() and connect())
         wait_for(lambda: held)
@@ -184,10 +184,10 @@ def complaint_of(url, authority=None):
 
 
 def test_each_failure_to_connect_names_its_cure(broker, monkeypatch):
-    assert "nothing listens" in complaint_of(broker.url)
+    assert "nothing is listening" in complaint_of(broker.url)
     broker.require_login("ann", SECRET)
     broker.start()
-    assert "wants a login" in complaint_of(broker.url)
+    assert "requires a login" in complaint_of(broker.url)
     monkeypatch.setenv(USERNAME, "ann")
     assert "refused the user name or the password" in complaint_of(broker.url)
     assert "does not speak TLS" in complaint_of(broker.url.replace("mqtt", "mqtts"))
@@ -207,7 +207,7 @@ def test_a_server_that_is_no_broker_is_said_to_be():
 
     with socket.create_server((HOST, 0)) as server:
         threading.Thread(target=serve, daemon=True).start()
-        assert "as a broker" in complaint_of(f"mqtt://{HOST}:{server.getsockname()[1]}")
+        assert "as an MQTT broker" in complaint_of(f"mqtt://{HOST}:{server.getsockname()[1]}")
 
 
 def test_urls_have_the_usual_defaults():
@@ -223,7 +223,7 @@ def test_bad_settings_are_refused_without_repeating_a_password(cli, broker, repl
         ((f"mqtt://{place}?password=sesame",), "--mqtt-credentials"),
         ((f"http://{place}",), "mqtt://HOST"),
         ((f"mqtt://{HOST}:sesame",), "mqtt://HOST"),
-        ((f"mqtt://{place}/a/#",), "no topic"),
+        ((f"mqtt://{place}/a/#",), "not a valid topic"),
         ((broker.url, "--mqtt-name", "a/b"), "--mqtt-name"),
         ((broker.url, "--mqtt-credentials", login), "not two lines"),
         ((broker.url, "--mqtt-credentials", tmp_path / "none"), "no file"),

@@ -53,7 +53,7 @@ def test_a_made_up_user_logs_only_in_the_folder_that_systemd_gives_it(
 ):
     monkeypatch.setenv("SUDO_USER", "root")
     service = "service", saved(wmarm), "--log"
-    cli(*service, tmp_path / "a.log").assert_refused("made-up user", "/var/log/edgehar")
+    cli(*service, tmp_path / "a.log").assert_refused("temporary user", "/var/log/edgehar")
     unit = cli(*service, "/var/log/edgehar/ann/a.log").out
     assert "LogsDirectory=edgehar" in unit
     assert "ReadWritePaths" not in unit

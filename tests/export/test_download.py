@@ -236,7 +236,7 @@ def test_hil_saves_a_flash_whose_diary_is_the_trace(cli, saved, wmarm, tmp_path,
     uf2.write_bytes(uf2.read_bytes().replace(b'":', b"??"))
     cli("download", uf2).assert_refused("damaged")
     uf2.write_bytes(uf2.read_bytes()[:-512])
-    cli("download", uf2).assert_refused("not a whole UF2 file")
+    cli("download", uf2).assert_refused("not a complete UF2 file")
 
 
 def test_the_diary_is_the_models_segments_without_the_answers_it_took_back(cli, saved, tmp_path):
@@ -265,7 +265,7 @@ def test_bad_requests_are_refused(cli, desk, saved, wmarm, tmp_path):
     cli("download").assert_refused("no board was found")
     cli("download", tmp_path / "absent.uf2").assert_refused("cannot read")
     cli("download", saved(wmarm)).assert_refused("UF2")
-    cli("download", "--ended", "yesterday").assert_refused("not a likely time")
+    cli("download", "--ended", "yesterday").assert_refused("not a valid time")
     cli("download", desk.xiao().path).assert_refused("no firmware that keeps")
     cli("build", saved(wmarm), "--board", "xiao-sense", "--rate", 25).assert_refused("--rate")
     build = ("build", "--board", "microbit-v2")

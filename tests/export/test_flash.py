@@ -219,7 +219,7 @@ def test_a_board_without_its_sensor_fails(run, desk, wmarm, tmp_path):
 
 def test_with_no_board_or_several_it_says_what_it_found(run, desk, tmp_path):
     run().assert_refused("no probe and no drive", "data cable", "reset button twice")
-    run("--drive", tmp_path).assert_refused("no board's drive")
+    run("--drive", tmp_path).assert_refused("not a board's drive")
     desk.probes.append(StandInProbe("9900-first-version"))
     (pico := desk.folder / "RPI-RP2").mkdir()
     (pico / "INFO_UF2.TXT").write_text("Board-ID: RPI-RP2\n")

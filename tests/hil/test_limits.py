@@ -85,7 +85,7 @@ def test_hil_and_evaluate_measure_one_accuracy_and_fail_below_the_limit(
     assert outcomes(junit) == {"agreement": "passed", "accuracy": "failure"}
     for command in ("evaluate", "hil"):
         assert cli(command, *paths, "--min-accuracy", accuracy).status == 0
-        cli(command, *paths, "--min-accuracy", 90).assert_refused("not a share")
+        cli(command, *paths, "--min-accuracy", 90).assert_refused("out of range")
     unlabelled = cli("hil", *paths, "--labels", "none", "--min-accuracy", 0.1, "-q")
     unlabelled.assert_refused("give labelled traces")
 
@@ -100,7 +100,7 @@ def test_a_damaged_image_is_refused_and_still_leaves_a_junit_file(cli, saved, wi
 
 @pytest.mark.parametrize(
     ("trace", "words"),
-    [(TURNED, "fits best"), (replace(TRACE, samples=1.25 * TRACE.samples), "the scale is unlike")],
+    [(TURNED, "fits best"), (replace(TRACE, samples=1.25 * TRACE.samples), "the scale differs")],
 )
 def test_every_report_carries_a_mismatch(cli, saved, window, tmp_path, trace, words):
     junit, page = tmp_path / "hil.xml", tmp_path / "hil.html"
@@ -123,5 +123,5 @@ def test_the_fixture_warns_reads_with_options_and_fails_on_accuracy(hil, saved, 
     assert "orientation" in dict(request.node.user_properties)["warning"]
     found = hil.check(window, path, axes="-x,y,-z", subjects=[TRACE.subject], min_accuracy=0.8)
     assert found.warnings == []
-    with pytest.raises(pytest.fail.Exception, match="axes is for reading files"):
+    with pytest.raises(pytest.fail.Exception, match="axes applies only when a file is read"):
         hil.check(window, TURNED, axes="-x,y,-z")

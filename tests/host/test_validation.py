@@ -26,10 +26,10 @@ def test_the_ends_of_takes_are_hidden_from_training_and_alone_are_judged():
 def test_one_person_is_validated_on_the_ends_and_told_what_to_record(cli, saved, tmp_path):
     data = saved(synthetic.recording(seconds=20))
     outcome = cli("train", data, "-o", tmp_path / "m", *QUICK)
-    assert "end of each take, which flatters" in outcome.out
+    assert "end of each labelled period. This is too optimistic" in outcome.out
     assert "2 minutes or more of 'lie' (40 s)" in outcome.out
     assert "at least 3 people" in outcome.out
-    assert "end of each take" in cli("export", tmp_path / "m", "-o", tmp_path / "c").err
+    assert "end of each labelled period" in cli("export", tmp_path / "m", "-o", tmp_path / "c").err
     found = cli("train", data, "-o", tmp_path / "m", *QUICK, "--json").json["validation"]
     assert (found["split"], found["held_out"], found["fresh_accuracy"]) == ("ends", [], None)
     assert found["accuracy"] > 0.9
@@ -62,7 +62,7 @@ def test_a_class_from_few_people_is_named():
         synthetic.recording(3, order=["lie"]),
     ]
     said = advice(train(recordings, RECIPE, validate=False))
-    assert "Fewer than 3 people gave 'lie'. Record it from more." in said
+    assert "Fewer than 3 people have 'lie'. Add more people that do." in said
 
 
 @pytest.mark.parametrize(("gain", "advised"), [(0.01, False), (0.04, True)])

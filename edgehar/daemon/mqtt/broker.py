@@ -34,8 +34,9 @@ class Address:
     def parse(cls, url: str) -> "Address":
         if "@" in url or "?" in url:
             raise InputError(
-                "the broker's URL must hold no user name or password, which others could see; "
-                f"put them in a file for --mqtt-credentials, or in {USERNAME} and {PASSWORD}"
+                "the broker's URL must not contain a user name or password, because other users "
+                f"could see them; put them in a file for --mqtt-credentials, or in {USERNAME} and "
+                f"{PASSWORD}"
             )
         try:
             parts = urlsplit(url if "://" in url else f"mqtt://{url}")
@@ -47,7 +48,9 @@ class Address:
             raise InputError("--mqtt needs a URL; give mqtt://HOST[:PORT], or mqtts:// for TLS")
         topic = unquote(parts.path).strip("/")
         if "#" in url or (topic and not TOPIC.fullmatch(topic)):
-            raise InputError("the URL's path is no topic; use letters, digits, '-', '_' and '/'")
+            raise InputError(
+                "the URL's path is not a valid topic; use only letters, digits, '-', '_' and '/'"
+            )
         return cls(host, port or PORTS[parts.scheme], parts.scheme == "mqtts", topic)
 
     def __str__(self) -> str:
@@ -65,7 +68,7 @@ class Broker:
         """Read all that a connection needs, without connecting."""
         address = Address.parse(url)
         if authority and not address.tls:
-            raise InputError("--mqtt-ca is for TLS; begin the URL with mqtts://")
+            raise InputError("--mqtt-ca applies only to TLS; begin the URL with mqtts://")
         login = _login_from(credentials) if credentials else _login_from_environment()
         return cls(address, _tls_context(authority) if address.tls else None, login)
 
@@ -79,13 +82,13 @@ def _login_from(path: Path) -> tuple[str, str]:
     try:
         lines = [line for line in path.read_text("utf-8-sig").split("\n") if line.strip()]
     except FileNotFoundError:
-        raise InputError(f"there is no file {path}; make it, and {cure}") from None
+        raise InputError(f"there is no file {path}; create it, and {cure}") from None
     except UnicodeDecodeError:
         lines = []
     if len(lines) != 2:
         raise InputError(f"{path} is not two lines of UTF-8 text; {cure}")
     if path.stat().st_mode & stat.S_IROTH:
-        log.warning("every user can read the password in %s; give it the mode 600", path)
+        log.warning("every user can read the password in %s; restrict it with 'chmod 600'", path)
     return lines[0].strip(), lines[1]
 
 
@@ -104,5 +107,6 @@ def _tls_context(authority: Path | None) -> "SSLContext":
     except OSError as error:
         cause = "holds no certificate" if isinstance(error, ssl.SSLError) else "cannot be read"
         raise InputError(
-            f"{authority} {cause}; give --mqtt-ca the PEM file of whoever signed the broker's"
+            f"{authority} {cause}; give --mqtt-ca the PEM file of the certificate authority that "
+            "signed the broker's certificate"
         ) from error

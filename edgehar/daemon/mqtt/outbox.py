@@ -53,8 +53,8 @@ class Outbox:
             try:
                 self._serve(self._connect())
                 self.complaint = (
-                    "the connection was lost; if that goes on, "
-                    "check the network, and that no other edgehar has the same --mqtt-name"
+                    "the connection was lost; if this keeps happening, check the network, and "
+                    "that no other edgehar has the same --mqtt-name"
                 )
             except ConnectionError as error:
                 self.complaint = str(error)

@@ -93,13 +93,14 @@ def _explain_failure(broker: Broker, error: OSError) -> str:
     address = broker.address
     if isinstance(error, ssl.SSLCertVerificationError):
         return (
-            f"the certificate of {address} is not trusted ({error.verify_message}); "
-            "give its signer with --mqtt-ca, use the host name that it bears, and check the date"
+            f"the certificate of {address} is not trusted ({error.verify_message}); give its "
+            "certificate authority with --mqtt-ca, use the host name that is in the certificate, "
+            "and check this computer's date"
         )
     if isinstance(error, socket.gaierror):
-        return f"the name {address.host} is not known; check it, and the network"
+        return f"the host name {address.host} is not known; check its spelling, and the network"
     if isinstance(error, ConnectionRefusedError):
-        return f"nothing listens at {address}; start the broker, or check the port"
+        return f"nothing is listening at {address}; start the broker, or check the port"
     if broker.tls and isinstance(error, ssl.SSLError | ConnectionResetError):
         return f"{address} does not speak TLS; use mqtt://, or the broker's port for TLS"
     return f"{address} cannot be reached ({error.strerror or error}); check the network"
@@ -108,10 +109,14 @@ def _explain_failure(broker: Broker, error: OSError) -> str:
 def _explain_refusal(broker: Broker, reason: Any) -> str:
     address = broker.address
     if reason is None:
-        other = "it wants no client certificate" if broker.tls else "it does not want mqtts://"
-        return f"{address} did not answer as a broker; check the port, and that {other}"
+        other = (
+            "it does not require a client certificate"
+            if broker.tls
+            else "it does not require mqtts://"
+        )
+        return f"{address} did not answer as an MQTT broker; check the port, and that {other}"
     if reason.value not in BAD_LOGIN:
         return f"{address} refused the connection ({reason}); see the broker's log"
     if broker.login:
         return f"{address} refused the user name or the password; correct them and start again"
-    return f"{address} wants a login; give --mqtt-credentials, or set {USERNAME} and {PASSWORD}"
+    return f"{address} requires a login; give --mqtt-credentials, or set {USERNAME} and {PASSWORD}"

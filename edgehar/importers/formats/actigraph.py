@@ -95,7 +95,7 @@ def _seconds(log: bytes, report: ReadReport) -> dict[int, Second]:
         elif kind in (PACKED_YXZ, WHOLE_XYZ, PACKED_XYZ) and size > 1:  # 1 marks a USB connection
             seconds[stamp] = kind, log[start : end - 1]
         elif kind == EVENT and log[start : end - 1] == FALLS_ASLEEP:
-            report.note("the device slept while it lay still; those times are gaps, not signal")
+            report.note("the device slept while it lay still, so those times are read as gaps")
         place = log.find(SEPARATOR, end)
     return seconds
 

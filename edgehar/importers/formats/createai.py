@@ -38,7 +38,10 @@ def read(source: SourceFile, document: Any, options: ReadOptions) -> list[Track]
         part = source.part(f"take {number}")
         report = ReadReport(part.name, NAME, units={TIME: f"samples at {rate:g} Hz"})
         if not options.rate:
-            report.note(f"CreateAI keeps no times, so its usual {RATE:g} Hz is taken; see --rate")
+            report.note(
+                f"CreateAI stores no timestamps, so its usual {RATE:g} Hz is assumed; "
+                "--rate sets another"
+            )
         samples = as_samples([np.fromiter(axes[axis], float) for axis in "xyz"])
         track = Track.of(part, report, np.arange(len(samples)) / rate, accelerometer=(samples, "g"))
         track.labels[MAIN_SET] = Labels((str(action or ""),), np.zeros(len(samples), np.int32))

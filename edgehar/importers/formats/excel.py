@@ -44,7 +44,7 @@ def read(source: SourceFile, options: ReadOptions) -> list[Track]:
         if not tracks:
             raise max(failures.values(), key=lambda failure: failure[0])[1]
     for name in failures:
-        tracks[0].report.note(f"the sheet '{name}' is passed over, as it holds no acceleration")
+        tracks[0].report.note(f"the sheet '{name}' is skipped, because it contains no acceleration")
     if len(tracks) == 1:
         tracks[0].report.name = source.name
         return [replace(tracks[0], source=source)]

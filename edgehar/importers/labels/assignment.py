@@ -96,7 +96,9 @@ def _label_from_given_file(
     files: Sequence[MergedTable], path: Path, options: ReadOptions, others: list[ReadReport]
 ) -> None:
     if not path.is_file():
-        raise InputError(f"--labels {path} is no file; give one, or folder, name or none")
+        raise InputError(
+            f"--labels {path} is not a file; give a label file, or 'folder', 'name' or 'none'"
+        )
     label_file, index = LabelFile(SourceFile.of(path), ""), _Index(files)
     others.append(report := ReadReport(label_file.source.name, "labels"))
     everything = label_file.read(report, options.encoding)
@@ -106,11 +108,15 @@ def _label_from_given_file(
             report.warn(f"it was made for {named[0]}, and is used for {files[0].source.name}")
         pairs = [(spans, files[0]) for spans in everything]
     elif named in ([], [""]):
-        raise InputError(f"{path} can label only one recording; put a NAME.label beside each")
+        raise InputError(
+            f"{path} can label only one recording; put a NAME.label file beside each recording"
+        )
     else:
         pairs = _pairs(everything, label_file, index, report)
         if not pairs:
-            raise InputError(f"{path} labels {listing(named, 3)}; give one of those recordings")
+            raise InputError(
+                f"{path} has labels only for {listing(named, 3)}; give one of those recordings"
+            )
     for spans, file in pairs:
         _apply(spans, label_file, file)
 
@@ -137,7 +143,10 @@ def _label_from_found_files(
             _apply(spans, label_file, file)
         # Edge Impulse repeats its project's labels in each folder.
         if not fresh and not (pairs and label_file.source.suffix == ".labels"):
-            report.pass_over("it fits no one recording that lacks labels; see --labels")
+            report.pass_over(
+                "it does not match exactly one unlabelled recording; "
+                "to use it, name it with --labels"
+            )
 
 
 def _pairs(
@@ -175,7 +184,7 @@ def _label_whole(files: Sequence[MergedTable], texts: Sequence[str], way: str) -
         raw.labels[MAIN_SET] = Labels((text,), np.zeros(len(raw.time), np.int32))
         origin = "the folder's name" if way == FROM_FOLDER else "the file's name"
         raw.report.columns[MAIN_SET] = origin
-        raw.report.note(f"labelled by {origin}; --labels says otherwise")
+        raw.report.note(f"labelled by {origin}; use --labels to change that")
 
 
 def _is_edge_impulse(file: MergedTable) -> bool:

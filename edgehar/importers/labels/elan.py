@@ -46,7 +46,7 @@ def read_export(name: str, text: str) -> list[Spans]:
         found = _LINE.fullmatch(line)
         if not found or len(times := _seconds(found["times"].split())) < 2:
             raise InputError(
-                f"{name} line {number} is not a tier, a start, an end and an annotation; "
+                f"{name} line {number} does not have a tier, a start, an end and an annotation; "
                 "export it again with both times"
             )
         annotations.append((found["tier"], times[0], times[1], found["text"]))

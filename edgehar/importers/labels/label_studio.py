@@ -37,7 +37,7 @@ def read(text: str, report: ReadReport) -> list[Spans]:
         recording = _recording(task.get("data", task))
         for controls in filter(None, _annotations(task)):
             if recording in latest:
-                report.warn("it was annotated more than once, and the last annotation is taken")
+                report.warn("it was annotated more than once, and the last annotation is used")
             latest[recording] = controls
     names = {control for controls in latest.values() for control in controls}
     return [

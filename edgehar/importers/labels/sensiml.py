@@ -16,7 +16,10 @@ def read(captures: Any, report: ReadReport) -> list[Spans]:
         sizes[session["session_name"]] += len(session["segments"])
     chosen = max(sizes, key=sizes.__getitem__, default=None)
     if len(sizes) > 1:
-        report.warn(f"of {len(sizes)} labelling sessions, the fullest is taken, '{chosen}'")
+        report.warn(
+            f"it has {len(sizes)} labelling sessions, and the one with the most labels is used: "
+            f"'{chosen}'"
+        )
     found = []
     for capture in captures:
         sessions = [s for s in capture.get("sessions", ()) if s["session_name"] == chosen]

@@ -71,7 +71,7 @@ def read(name: str, text: str, report: ReadReport) -> list[Spans]:
             spans.append(span)
         elif place or re.search(r"\d", line):  # else a header in other words
             raise InputError(
-                f"{name} line {number} is not start, end, label; mend it, or add a header that "
+                f"{name} line {number} is not start, end, label; correct it, or add a header that "
                 "names the columns, such as label,start_ms,duration_ms"
             )
     return [Spans([span[:2] for span in spans], [span[2] for span in spans])]
@@ -180,8 +180,9 @@ def _with_header(name: str, header: _Header, lines: Lines, report: ReadReport) -
         if not (np.isfinite(start) and start <= end):
             timed = [titles[roles[role]] for role in ("start", "end", "duration") if role in roles]
             raise InputError(
-                f"{name} line {number} has no span in {' and '.join(map(repr, timed[:2]))}; "
-                "give a time in each, with the end after the start"
+                f"{name} line {number} has no valid time span in "
+                f"{' and '.join(map(repr, timed[:2]))}; give a time in each, with the end after "
+                "the start"
             )
         files[row[roles["file"]].strip() if "file" in roles else ""].append((start, end, row))
     found = []

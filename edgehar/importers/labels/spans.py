@@ -70,10 +70,12 @@ def labels_of(spans: Spans, name: str, track: Track, report: ReadReport) -> Labe
     """One for each row of `track`. `name` is the label file's."""
     bounds, names = np.array(spans.bounds, float).reshape(-1, 2), Labels.of(spans.texts)
     if not (bounds[:, 0] <= bounds[:, 1]).all():
-        raise InputError(f"{name} has a label that ends before it starts, or has no time; mend it")
+        raise InputError(
+            f"{name} has a label that ends before it starts, or has no time; correct it"
+        )
     kept = np.ones(len(bounds), bool)
     if not isinstance(spans.unit, Counting) and (instant := bounds[:, 0] == bounds[:, 1]).any():
-        report.note("labels of one instant are ignored")
+        report.note("labels of zero length are ignored")
         kept &= ~instant
     codes = np.full(len(track.time), UNLABELLED, np.int32)
     if (names.codes[kept] == UNLABELLED).all():
@@ -84,12 +86,12 @@ def labels_of(spans: Spans, name: str, track: Track, report: ReadReport) -> Labe
             continue
         earlier = codes[order[start:stop]]
         if np.count_nonzero((earlier != UNLABELLED) & (earlier != code)) > 1:
-            report.warn("labels overlap in the label file; the one that is listed later is taken")
+            report.warn("labels overlap in the label file; the one that is listed later is used")
         codes[order[start:stop]] = code
     if (cover := np.mean(codes != UNLABELLED)) < LEAST_COVER:
         report.warn(
-            f"the label file covers only {cover:.1%} of it; if it should cover more, "
-            "state its unit in a header such as start_ms,end_ms,label"
+            f"the label file covers only {cover:.1%} of the recording; if it should cover more, "
+            "state its time unit in a header such as start_ms,end_ms,label"
         )
     return Labels(names.names, codes)
 
@@ -109,7 +111,9 @@ def _rows(
     rows = bounds + np.array([0, included])
     rows -= from_one and (bounds.min() == 1 or rows.max() == count + 1)
     if count + 1 < rows.max() < np.inf:
-        report.warn(f"the label file runs to sample {bounds.max():.0f}, but there are only {count}")
+        report.warn(
+            f"the label file runs to sample {bounds.max():.0f}, but the recording has only {count}"
+        )
     return np.arange(count), rows.clip(0, count).astype(int)
 
 
@@ -131,22 +135,22 @@ def _seconds(
         guess = max(guesses, key=lambda r: r.likeness(first, last), default=None)
         if guess and guess.likeness(first, last) > least:
             report.warn(
-                f"the label file's times do not fit as seconds, and are taken {guess.how}; "
-                "a header such as start_s, start_ms or start_sample settles it"
+                "the label file's times do not fit the recording as seconds, so they are read "
+                f"{guess.how}; to be sure, add a header such as start_s, start_ms or start_sample"
             )
             return None if guess.seconds is by_sample else guess.seconds
         if not (inside := reading.inside(first, last)):
             raise InputError(
-                f"the times in {name} miss {report.name}, which runs from {first:.2f} to "
-                f"{last:.2f} s; give times on that clock or from its start, and unless they are "
-                "seconds a header such as start_ms,end_ms,label"
+                f"the times in {name} are all outside {report.name}, which runs from {first:.2f} "
+                f"to {last:.2f} s; give times on that clock or from its start, and if they are "
+                "not in seconds, add a header such as start_ms,end_ms,label"
             )
         report.warn(
-            f"{1 - inside:.0%} of the label file's time lies outside the recording; "
-            "if its unit is the cause, state it in a header such as start_ms,end_ms,label"
+            f"{1 - inside:.0%} of the labelled time lies outside the recording; "
+            "if the times are in another unit, state it in a header such as start_ms,end_ms,label"
         )
     if reading.how:
-        report.note(f"the label file's times are taken {reading.how}")
+        report.note(f"the label file's times are read {reading.how}")
     return reading.seconds
 
 

@@ -40,8 +40,8 @@ def read(
             samples = (counts - np.median(counts, axis=0)) / COUNTS_PER_G
             samples[:, 1] += 1
             report.note(
-                f"CHEST is uncalibrated, so {COUNTS_PER_G} counts are taken as 1 g and each "
-                "person's median posture as upright; --units gives another calibration"
+                f"CHEST is uncalibrated, so {COUNTS_PER_G} counts are read as 1 g and each "
+                "person's median posture as upright; --units sets another calibration"
             )
         report.units[ACC] = unit.name if unit else f"{COUNTS_PER_G}/g"
         labels = {MAIN_SET: numbered_labels(table[:, 3], dict(enumerate(ACTIVITIES, 1)))}

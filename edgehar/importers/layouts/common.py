@@ -45,7 +45,8 @@ def read_numbers(
 
 def damaged(source: SourceFile) -> InputError:
     return InputError(
-        f"{source.name} is not as its data set has it; fetch it again, or read it with --columns"
+        f"{source.name} does not have its data set's original layout; "
+        "download it again, or read it with --columns"
     )
 
 

@@ -40,7 +40,9 @@ def read(
         activity, person = files[0].path.parts[-3:-1]
         report = ReadReport(str(PurePosixPath(activity, person)), "DSA")
         if not options.sensor:
-            report.note(f"the {sensor} is read; --sensor gives {', '.join(SENSORS[1:])}")
+            report.note(
+                f"the {sensor} sensor is read; --sensor can choose {', '.join(SENSORS[1:])}"
+            )
         samples = converted(
             report, accelerometer=(table[:, :3], "m/s2"), gyroscope=(table[:, 3:], "rad/s")
         )

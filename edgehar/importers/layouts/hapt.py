@@ -43,7 +43,7 @@ def read(
         if gyroscope := files.get(name.replace("acc", "gyro")):
             sensors["gyroscope"] = read_numbers(gyroscope, range(3)), "rad/s"
             if len(sensors["gyroscope"][0]) != count:
-                raise InputError(f"{gyroscope.name} is not as long as {name}; fetch it again")
+                raise InputError(f"{gyroscope.name} is not as long as {name}; download it again")
         labels = {}
         if spans is not None:
             numbers = np.zeros(count)

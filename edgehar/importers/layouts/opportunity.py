@@ -52,7 +52,9 @@ def read(
         table = read_numbers(source, columns, dtype=float)
         report = ReadReport(source.name, "OPPORTUNITY", units={TIME: "ms"})
         if not options.sensor:
-            report.note(f"the {sensor} is read; --sensor gives {', '.join(list(SENSORS)[1:])}")
+            report.note(
+                f"the {sensor} sensor is read; --sensor can choose {', '.join(list(SENSORS)[1:])}"
+            )
         # Its notes give the gyroscope as mm/s, for 1000 times the unit's rad/s.
         samples = converted(
             report, accelerometer=(table[:, 1:4], "mg"), gyroscope=(table[:, 4:7], "mrad/s")

@@ -88,7 +88,9 @@ def _challenge(source: SourceFile, files: Mapping[str, SourceFile]) -> Iterator[
     """A recording a line, since consecutive lines need not be of one journey."""
     present = {name: s for name, s in _SENSORS.items() if set(s[2]) <= set(files)}
     if ACC not in present:
-        raise InputError(f"{source.name} is one axis; give the folder with Acc_y.txt and Acc_z.txt")
+        raise InputError(
+            f"{source.name} is only one axis; give the folder that also has Acc_y.txt and Acc_z.txt"
+        )
     channels = sum((sensor for sensor, _, _ in present.values()), ())
     scaled = [
         (files[stem], UNITS[unit].scale) for _, unit, stems in present.values() for stem in stems
@@ -124,4 +126,4 @@ def _order(files: Mapping[str, SourceFile], count: int) -> Ints:
 
 def _check_shape(source: SourceFile, values: Floats, shape: tuple[int, ...]) -> None:
     if values.shape != shape:
-        raise InputError(f"{source.name} is not as long as the acceleration; fetch it again")
+        raise InputError(f"{source.name} is not as long as the acceleration; download it again")

@@ -46,7 +46,7 @@ def read(
     for source in progress(worn[choose_sensor(options, devices)] if devices else owned, "Reading"):
         report = ReadReport(source.name, "WISDM")
         if len(devices) > 1 and not options.sensor:
-            report.note("the phone is read; --sensor watch gives the watch")
+            report.note("the phone's data is read; use --sensor watch for the watch's")
         parts = _stretches(source, report, "accelerometer", "m/s2")
         if "_accel_" in source.path.name and (
             other := files.get(source.path.name.replace("_accel_", "_gyro_"))
@@ -80,7 +80,9 @@ def _stretches(
     people, labels = users.labels(), activities.labels()
     rows = np.flatnonzero(time > 0)
     if len(rows) < written:
-        report.warn(f"{written - len(rows)} broken or untimed records are dropped")
+        report.warn(
+            f"{written - len(rows)} records that are damaged or have no timestamp are dropped"
+        )
     time *= time_unit.scale
     breaks = (np.diff(time[rows]) < 0) | (np.diff(people.codes[rows]) != 0)
     changes = np.diff(labels.codes[rows]) != 0

@@ -34,12 +34,12 @@ def calibrate(files: Sequence[MergedTable], options: ReadOptions) -> None:
             report, title = file.raw.report, file.signals[GYRO].titles[0]
             if not unit and len(shown) != 1:
                 raise InputError(
-                    f"{report.name}: cannot tell the gyroscope's unit, in '{title}'; "
-                    "give --units deg/s or --units rad/s, or for counts the like of 16.4/dps"
+                    f"{report.name}: cannot tell the gyroscope's unit in '{title}'; give --units "
+                    "deg/s, --units rad/s, or for raw counts a scale such as --units 16.4/dps"
                 )
             if not unit:
                 unit = next(iter(shown))
-                report.note(f"the gyroscope is in {unit.name}, like that of the other files")
+                report.note(f"the gyroscope is read in {unit.name}, as in the other files")
             _convert(file, GYRO, unit)
 
 
@@ -88,8 +88,8 @@ def _gravity_evidence(file: MergedTable, given: Unit | None) -> GravityEvidence:
     values = _values(file, ACC)
     if not whole_rows(values).any():
         raise InputError(
-            f"{file.raw.place(0)}: '{file.signals[ACC].titles[0]}' and its like are not numbers; "
-            "name the acceleration's columns with --columns"
+            f"{file.raw.place(0)}: '{file.signals[ACC].titles[0]}' and the other axes are not "
+            "numbers; name the acceleration columns with --columns"
         )
     if size := file.added_gravity:
         return GravityEvidence(size, True, True, size, size, size)
@@ -105,7 +105,10 @@ def _accelerometer_unit(
     if sure := options.units.get(ACC) or file.track.fixed_units.get(ACC):
         if not (gravity.shows(sure) or (gravity.allows(sure) and not named_without)):
             size = gravity.size * sure.scale
-            report.warn(f"in {sure.name}, gravity measures {size:.2g} g; it is read as it is")
+            report.warn(
+                f"read in {sure.name}, gravity measures {size:.2g} g instead of 1 g; "
+                "check that the unit is right"
+            )
         return sure
     stated, plain = signal.stated_unit(ACC), _is_plain(file, ACC)
     if named_without:
@@ -114,8 +117,8 @@ def _accelerometer_unit(
             raise InputError(f"{report.name}: {_no_gravity(signal.titles[0], stated)}")
         # ROS, for one, calls all that an accelerometer measures linear.
         report.warn(
-            f"by its name '{signal.titles[0]}' lacks gravity, but it holds a steady 1 g; "
-            f"it is read as it is, in {unit.name}"
+            f"the name '{signal.titles[0]}' suggests that gravity was removed, but the values "
+            f"show a steady 1 g, so they are read unchanged, in {unit.name}"
         )
         return unit
 
@@ -126,20 +129,23 @@ def _accelerometer_unit(
     doubtful = not gravity.steady and expected and gravity.allows(expected)
     if gravity.unit and not stated and (gravity.unit == expected or not doubtful):
         remark = report.warn if plain or usual not in (None, gravity.unit) else report.note
-        remark(f"acceleration is in {gravity.unit.name}, going by the scale of gravity")
+        remark(f"acceleration is in {gravity.unit.name}, judging by the size of gravity")
         return gravity.unit
     if usual and usual == expected and gravity.magnitude * usual.scale < evidence.HARDEST_MOTION:
         if not gravity.allows(usual):
             size = gravity.size * usual.scale
-            report.warn(f"gravity measures {size:.2g} g, unlike in the other files; check it")
+            report.warn(
+                f"gravity measures {size:.2g} g, unlike in the other files; check this file's unit"
+            )
         elif not claimed:
-            report.note(f"acceleration is in {usual.name}, like that of the other files")
+            report.note(f"acceleration is read in {usual.name}, as in the other files")
         return usual
     guesses = [stated] if stated else [UNITS["g"], UNITS["m/s2"]]
     if unit := next(filter(gravity.allows, guesses), None):
         report.warn(
-            f"the motion hides gravity, so '{signal.titles[0]}' is taken to include it and to be "
-            f"in {unit.name}{', as the header has it' * (unit == claimed)}; else give --units"
+            f"there is too much motion to measure gravity, so '{signal.titles[0]}' is assumed to "
+            f"include it and to be in {unit.name}{', as the header says' * (unit == claimed)}; if "
+            "that is wrong, give --units"
         )
         return unit
     return _unit_against_gravity(file, gravity, options)
@@ -154,13 +160,16 @@ def _unit_against_gravity(
     stated, plain = signal.stated_unit(ACC), _is_plain(file, ACC)
     if size <= 0.5 and not (stated or plain) and evidence.in_binary_steps(values):
         report.warn(
-            f"gravity measures only {size:.2g}, but the readings come in binary fractions, "
-            "as of 1 g; check the sensor, or give --units"
+            f"gravity measures only {size:.2g}, but the readings are in steps that suggest a "
+            "sensor scaled to g, so they are read as g; check the sensor, or give --units"
         )
         return UNITS["g"]
     counts = size > 30 and evidence.all_whole(values)
     if plain and not counts and (options.any_scale or 2 < size < 6):
-        report.warn(f"gravity measures {size:.2g}, yet plain CSV is in g; else give --units")
+        report.warn(
+            f"gravity measures {size:.2g}, but the file is read in g, the unit of plain CSV; "
+            "if that is wrong, give --units"
+        )
         return UNITS["g"]
     nearest = f"{2 ** round(np.log2(max(size, 1)))}/g"
     if size <= 0.5 or not (counts or gravity.steady or gravity.unit or size > 13):
@@ -171,10 +180,10 @@ def _unit_against_gravity(
             f"give the true unit, as in --units {gravity.unit.name if gravity.unit else nearest}"
         )
     else:
-        verdict = "looks like raw counts" if counts else "is no known unit"
+        verdict = "looks like raw counts" if counts else "matches no known unit"
         trouble = (
-            f"gravity measures {size:.5g} in '{title}', which {verdict}; give the counts in a g, "
-            f"as in --units {nearest} (or {nearest}@ZERO if zero is not 0)"
+            f"gravity measures {size:.5g} in '{title}', which {verdict}; give the counts per g, "
+            f"as in --units {nearest} (or {nearest}@ZERO if 0 g reads as ZERO counts)"
         )
     raise InputError(f"{report.name}: {trouble}")
 
@@ -182,7 +191,7 @@ def _unit_against_gravity(
 def _no_gravity(title: str, stated: Unit | None) -> str:
     return (
         f"the acceleration in '{title}' holds no gravity, which models rely on; export it with "
-        "gravity, give the folder that also has gravity's file, or take it as it is with "
+        "gravity, give the folder that also has the gravity file, or read it unchanged with "
         f"--units {stated.name if stated else 'g or --units m/s2'}"
     )
 
@@ -196,14 +205,14 @@ def _gyroscope_unit(file: MergedTable, options: ReadOptions) -> Unit | None:
     if stated := signal.stated_unit(GYRO) or (UNITS["deg/s"] if plain else None):
         if shown and shown[0] != stated and stated.name in ("deg/s", "rad/s"):
             report.warn(
-                f"the gyroscope is read in {stated.name} as the header has it, but by {shown[1]} "
-                f"it is in {shown[0].name}; if so, give --units {shown[0].name}"
+                f"the gyroscope is read in {stated.name} as the header says, but judging by "
+                f"{shown[1]} it is in {shown[0].name}; if so, give --units {shown[0].name}"
             )
         return stated
     if not shown and (logger := loggers.logger_of(signal.track)):
-        shown = UNITS["rad/s"], f"the habit of {logger.name}"
+        shown = UNITS["rad/s"], f"the usual unit of {logger.name}"
     if shown:
-        report.note(f"the gyroscope is in {shown[0].name}, going by {shown[1]}")
+        report.note(f"the gyroscope is in {shown[0].name}, judging by {shown[1]}")
         return shown[0]
     return None if np.nan_to_num(turning).any() else UNITS["deg/s"]  # zero is zero in any unit
 
@@ -216,11 +225,15 @@ def _convert_or_drop(file: MergedTable, kind: str, options: ReadOptions) -> None
     if not unit and _is_plain(file, kind) and kind == MAG:
         unit = UNITS["uT"]
     if not unit and (unit := evidence.unit_by_size(kind, size)) and not _is_plain(file, kind):
-        raw.report.note(f"the {kind} is in {unit.name}, going by its size")
+        raw.report.note(f"the {kind} is in {unit.name}, judging by the size of its values")
     if unit and np.isfinite(size):
         _convert(file, kind, unit)
         return
-    why = "as its unit is unknown; --units gives it" if size > 0 else "as it measured nothing"
+    why = (
+        "because its unit is unknown; set it with --units"
+        if size > 0
+        else "because it measured nothing"
+    )
     raw.report.note(f"the {kind} is left out, {why}")
     kept = [n for n, name in enumerate(raw.channels) if name not in CHANNELS[kind]]
     raw.samples, raw.channels = (

@@ -119,7 +119,7 @@ def _rows(block: str, dialect: Dialect, name: str, first: int) -> Iterator[tuple
             line = reader.line_num
     except csv.Error:
         raise InputError(
-            f"{name} line {first + line} opens a quote that does not close; mend it"
+            f"{name} line {first + line} opens a quote that does not close; correct it"
         ) from None
 
 
@@ -143,7 +143,7 @@ def _without_tail(
         elif _is_total(row, split(lines[-2])) or (
             not numbers and len(row) < head.width and not unended
         ):
-            report.warn(f"line {line + len(lines) - 1} is no sample, and is dropped")
+            report.warn(f"line {line + len(lines) - 1} is not a sample, and is dropped")
         elif len(row) <= max(columns.of_numbers) or (
             unended and _cut_short(row, list(map(split, lines[-9:-1])))
         ):

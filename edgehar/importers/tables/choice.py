@@ -33,7 +33,7 @@ def with_readings(signals: Sequence[SensorSignal]) -> list[SensorSignal]:
         return list(signals)
     for signal in signals:
         if signal not in kept and signal.sensor.kind in CHANNELS:
-            signal.track.report.note(f"'{signal.titles[0]}' holds no number, and is left out")
+            signal.track.report.note(f"'{signal.titles[0]}' contains no numbers, and is left out")
     return kept
 
 
@@ -65,7 +65,7 @@ def choose_acceleration(
         word = names.squeezed(wanted)
         if not any(word in signal.text for signal in found):
             raise NoSignalError(
-                f"{name} has no --sensor {wanted}; give a word of {listing(map(title, found))}"
+                f"{name} has no --sensor {wanted}; choose a word from {listing(map(title, found))}"
             )
         found = [signal for signal in found if word in signal.text]
     gravities = [signal for signal in signals if signal.sensor.kind == GRAVITY]
@@ -85,7 +85,9 @@ def choose_acceleration(
         report.note(f"{title(main)} lacks gravity, so {title(gravity)} is added to it{hint}")
     elif len(found) > 1:
         why = ", which includes gravity" if whole else ""
-        report.note(f"of {len(found)} accelerations, {title(main)} is taken{why}{hint}")
+        report.note(
+            f"of {len(found)} sets of acceleration columns, {title(main)} is used{why}{hint}"
+        )
     return main, gravity
 
 
@@ -100,8 +102,8 @@ def _holds_gravity(
         if beside is None or not evidence.follows(signal.values, beside):
             return False
         signal.track.report.warn(
-            f"by its name '{signal.titles[0]}' lacks gravity, but it follows the gravity that was "
-            "logged with it; none is added"
+            f"the name '{signal.titles[0]}' suggests that gravity was removed, but the values "
+            "follow the logged gravity, so none is added"
         )
         return True
     if re.search("total|(including|with)grav", signal.text):

@@ -103,9 +103,12 @@ def _columns_of(
         cure = "name them, as in --columns ax=NAME,ay=NAME,az=NAME"
         if unknown:
             flags = (f"--sensor {'_'.join(sensor.words)}" for sensor in unknown[:4])
-            cure = f"if one set of axes is, choose it with {' or '.join(flags)}"
+            cure = (
+                f"if one of these sets of axes is acceleration, choose it with {' or '.join(flags)}"
+            )
         raise NoSignalError(
-            f"{name} has no column that is known as acceleration, only {listing(titles, 8)}; {cure}"
+            f"{name} has no column that is recognised as acceleration, only {listing(titles, 8)}; "
+            f"{cure}"
         )
     columns = Columns(titles, sensors)
     texts = {n: m for n, m in known.items() if m.kind in (LABEL, SUBJECT)}
@@ -126,7 +129,10 @@ def _sensors(
             unit = meaning.unit if quantity_of(meaning.unit) else ""
             axes = groups[meaning.kind, meaning.words, unit]
             if meaning.axis and meaning.axis in axes and meaning.kind != UNKNOWN:
-                raise InputError(f"{name} has two columns '{titles[index]}'; choose, as {EXAMPLE}")
+                raise InputError(
+                    f"{name} has two columns called '{titles[index]}'; "
+                    f"say which to use, as in {EXAMPLE}"
+                )
             axes[meaning.axis] = index
     sensors = []
     for (kind, words, unit), axes in groups.items():
@@ -250,10 +256,12 @@ def _by_shape(head: TableHead, stem: str, report: ReadReport) -> list[Meaning | 
         roles.append("label")
     if len(roles) == first or any(cells[len(roles) :]):
         raise NoSignalError(
-            f"{report.name} has no header, and its {len(cells)} columns could be anything; "
+            f"{report.name} has no header, so the meaning of its {len(cells)} columns is unknown; "
             f"name them, as in {EXAMPLE}"
         )
-    report.note(f"no header, so the columns are taken as {','.join(roles)}; else give --columns")
+    report.note(
+        f"no header, so the columns are read as {','.join(roles)}; if that is wrong, give --columns"
+    )
     return list(map(names.meaning_of, roles))
 
 

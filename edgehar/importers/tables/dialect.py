@@ -78,7 +78,9 @@ def sniff(name: str, text: str) -> TableHead:
     # This needs no sep= line, and is right even where a later edit has made that wrong.
     dialect = max((Dialect(sign, decimal_comma=True) for sign in SEPARATORS), key=usual_numbers)
     if not (usual := usual_numbers(dialect)):
-        raise NoSignalError(f"{name} holds no samples; give a table of numbers, a sample a line")
+        raise NoSignalError(
+            f"{name} holds no samples; give a table of numbers with one sample per line"
+        )
     limits.check_columns(name, width := mode(len(dialect.split(line)) for line in late))
 
     split = {n: dialect.split(line) for n, line in enumerate(lines) if line.strip(' \t,;|"')}

@@ -138,7 +138,7 @@ def gyroscope_unit(acceleration: Floats, turning: Floats, rate: float) -> tuple[
     radians = _radians_a_unit(acceleration[:MOST_ROWS], turning[:MOST_ROWS], rate)
     for unit in (UNITS["deg/s"], *([UNITS["rad/s"]] if peak <= FASTEST_RADIANS else [])):
         if 0.2 < radians / np.radians(unit.scale) < 5:
-            return unit, "how gravity turns"
+            return unit, "how the direction of gravity changes"
     too_fast = peak > FASTEST_RADIANS or np.median(speeds) > SUSTAINED_RADIANS
     if too_fast and peak < FASTEST_DEGREES and not all_whole(turning):
         return UNITS["deg/s"], "its size"

@@ -30,8 +30,8 @@ def drop_zero_fill(file: MergedTable, zeros: Bools, options: ReadOptions) -> Non
         if rows.any():
             where = raw.place(int(rows.argmax())).removeprefix(raw.report.name)
             raw.report.warn(
-                f"the acceleration is 0, 0, 0 in {rows.sum()} rows, first at{where}, "
-                f"which is a logger's filling and not signal; {fate}"
+                f"the acceleration is 0, 0, 0 in {rows.sum()} rows, first at{where}, which is a "
+                f"logger's placeholder and not a measurement; {fate}"
             )
     file.keep(~fill)
 
@@ -42,7 +42,7 @@ def warn_of_copied_axes(file: MergedTable, acceleration: Floats) -> None:
     for a, b in combinations(range(3), 2):
         if np.array_equal(some[:, a], some[:, b]) and len(np.unique(some[:, a])) > 10:
             file.raw.report.warn(
-                f"'{titles[a]}' and '{titles[b]}' are identical, which no real sensor's axes are; "
-                "check the logger"
+                f"'{titles[a]}' and '{titles[b]}' are identical, which never happens with a real "
+                "sensor; check the logger"
             )
             return

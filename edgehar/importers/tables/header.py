@@ -49,14 +49,14 @@ def check_header(head: TableHead, titles: Sequence[str], name: str) -> None:
     if not titles:
         if len(axes) >= 3:
             raise NoSignalError(
-                f"{name} line {line} is a header that runs into a row of samples; "
-                "end the line after the header's last name"
+                f"{name} line {line} has the header and a row of samples on one line; "
+                "add a line break after the header's last name"
             )
         return
     if len(titles) < head.width and all(any(row[len(titles) :]) for row in head.rows[:9]):
         raise NoSignalError(
-            f"{name} line {line} has more cells than the header has names; "
-            f"if a comma is also the decimal sign, export with semicolons, else give {EXAMPLE}"
+            f"{name} line {line} has more cells than the header has names; if the comma is also "
+            f"the decimal separator, export with semicolons, and otherwise give {EXAMPLE}"
         )
     # Rows of one cell show no separator, so the header may not have been split.
     named = len(re.split("[,;|]", titles[0])) if len(titles) == 1 else len(titles)

@@ -112,8 +112,8 @@ def _clear_uncovered(covered: Bools, base: Track, time: Floats, name: str) -> No
     if not inside.any():
         raise InputError(
             f"{name} and {base.source.name} have no time in common; "
-            "give them one clock, or read the accelerometer's file alone"
+            "record them on the same clock, or read the accelerometer's file alone"
         )
     if (lost := (covered & ~inside).sum() * clock.period(base.time)) > clock.SHORTEST_GAP:
-        base.report.warn(f"{lost:.3g} s are dropped, in which {name} has no samples")
+        base.report.warn(f"{lost:.3g} s are dropped, because {name} has no samples then")
     covered &= inside

@@ -32,10 +32,13 @@ def rate_without_stamps(stated: float | None, options: ReadOptions, report: Read
     if not (rate := options.rate or stated):
         raise InputError(
             f"{report.name} has no time column, or an empty one; "
-            "give its samples a second with --rate"
+            "give its sample rate in Hz with --rate"
         )
     if not options.rate:
-        report.note(f"it has no times, so the rate is the {rate:g} Hz that its opening states")
+        report.note(
+            f"it has no timestamps, so the rate of {rate:g} Hz stated at the top of the file is "
+            "used"
+        )
     report.units[TIME] = f"samples at {rate:g} Hz"
     return rate
 
@@ -47,7 +50,8 @@ def to_seconds(
     if np.isnan(stamps).all():
         raise InputError(
             f"{report.name}: '{columns.titles[columns.time[0]]}' is neither a number nor a time "
-            "like 2024-03-05 10:00:00.020; mend it, or ignore it with --columns time=- and --rate"
+            "like 2024-03-05 10:00:00.020; correct it, or ignore it with --columns time=- and "
+            "set --rate"
         )
     _fill_packets(stamps, report)
     if columns.dated:
@@ -61,18 +65,23 @@ def to_seconds(
     report.units[TIME] = unit.name
     period = clock.period(stamps)
     if options.rate and not _agree(options.rate * period):
-        report.warn("--rate is ignored for its time column; to use it, add --columns time=-")
+        report.warn(
+            "--rate is ignored because the file has a time column; "
+            "to use --rate, add --columns time=-"
+        )
     elif stated and period and not options.rate and not 0.5 < stated * period < 2:
         report.warn(
-            f"its time column gives {1 / period:.4g} Hz, but its opening states {stated:g} Hz; "
-            f"if the column is wrong, give --columns time=- --rate {stated:g}"
+            f"its time column gives {1 / period:.4g} Hz, but the top of the file states "
+            f"{stated:g} Hz; if the column is wrong, give --columns time=- --rate {stated:g}"
         )
     return unit
 
 
 def unwrap(stamps: Floats, report: ReadReport) -> None:
     if wraps := clock.wraps(stamps):
-        report.note(f"the clock wraps round at {wraps[0][1]:.10g}, and is carried on from there")
+        report.note(
+            f"the clock wraps around at {wraps[0][1]:.10g}, and is unwrapped to keep counting up"
+        )
         jumps = np.zeros(len(stamps))
         for row, modulus in wraps:
             jumps[row] = modulus
@@ -100,7 +109,7 @@ def _unit(
             return evident if evident.zero and not unit.zero else unit
         if evident and not BELIEVABLE_RATES[0] <= rate <= BELIEVABLE_RATES[1]:
             report.warn(
-                f"'{title}' in {unit.name} gives {rate:.3g} samples a second; "
+                f"'{title}' in {unit.name} gives a sample rate of {rate:.3g} Hz; "
                 f"if that is wrong, give --units {evident.name}"
             )
         return unit
@@ -110,23 +119,24 @@ def _unit(
         return _ticks(step, options.rate) or _counted(step, options.rate)
     contradicted = stated and not (evident and _agree(stated * step * evident.scale))
     if stated and contradicted and (unit := _ticks(step, stated)):
-        report.note(f"'{title}' counts {unit.name}, going by the {stated:g} Hz that is stated")
+        report.note(f"'{title}' counts {unit.name}, judging by the stated rate of {stated:g} Hz")
         return unit
     if xsens and step < _XSENS_SLOWEST_STEP:
         report.note(f"'{title}' counts 10000/s, as it does in Xsens MT")
         return Unit("10000/s", 1e-4)
     if not evident:
         raise InputError(
-            f"{report.name}: '{title}' goes in steps of {step:.3g}, which fits no unit for sure; "
-            "give the samples a second with --rate, or the unit with --units s, ms, us or ns"
+            f"{report.name}: cannot tell the unit of '{title}', which advances in steps of "
+            f"{step:.3g}; give the sample rate with --rate, or the unit with --units s, ms, us or "
+            "ns"
         )
     if ticks and not xsens:
         report.warn(
-            f"the ticks of '{title}' are taken as {evident.name}, which gives "
+            f"the ticks of '{title}' are read as {evident.name}, which gives "
             f"{1 / (step * evident.scale):.4g} Hz; if that is wrong, give the true --rate"
         )
     elif evident.scale != 1:
-        report.note(f"time is in {evident.name}, going by its size")
+        report.note(f"time is in {evident.name}, judging by the size of its values")
     return evident
 
 

@@ -82,6 +82,6 @@ def interpreter_library() -> Any:
         except ImportError:
             pass
     raise InputError(
-        "a hierarchical model needs a TFLite interpreter (LiteRT, or tflite-runtime with numpy 1) "
-        f"and there is none; run: {install_command('pi')}"
+        "a hierarchical model needs a TFLite interpreter (LiteRT, or tflite-runtime with numpy "
+        f"1) and none is installed; run: {install_command('pi')}"
     )

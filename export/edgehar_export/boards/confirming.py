@@ -64,4 +64,6 @@ def confirm_by_drive(wearable: Wearable, found: ConnectedBoard) -> None:
         if faults := [words for session in sessions for words in in_words(session.faults)]:
             raise FlashError(f"the image was written, but {faults[0]}")
         if not any(session.periods for session in sessions):
-            raise FlashError("the image was written, but decided nothing; let it run for longer")
+            raise FlashError(
+                "the image was written, but has made no decision yet; let it run for longer"
+            )

@@ -35,8 +35,8 @@ STILL_THERE = (
     "if the board does not start, press reset twice and flash again"
 )
 NOT_REMOUNTED = (
-    "was not mounted afresh, so it is unknown whether the board took the image; "
-    "mount it again, and see whether it has a FAIL.TXT"
+    "was not mounted again, so it is unknown whether the board accepted the image; "
+    "mount it, and see whether it has a FAIL.TXT"
 )
 
 
@@ -44,14 +44,14 @@ def check_bootloader(found: ConnectedBoard) -> None:
     """Refuse a drive that would take the image, but not start it."""
     if found.info.get("Daplink Mode") == "Bootloader":
         raise InputError(
-            f"{found.place} is in maintenance mode, which takes only interface firmware; "
+            f"{found.place} is in maintenance mode, which accepts only interface firmware; "
             "remove any battery, and plug the board in without pressing its reset button"
         )
     wanted, softdevice = found.board and found.board.softdevice, found.info.get("SoftDevice")
     if wanted and softdevice and not re.search(wanted, softdevice):
         raise InputError(
-            f"{found.place} reports 'SoftDevice: {softdevice}', which would not start "
-            "this image; restore the maker's bootloader, with its SoftDevice"
+            f"{found.place} reports 'SoftDevice: {softdevice}', which would not start this image; "
+            "restore the manufacturer's bootloader, with its SoftDevice"
         )
 
 
@@ -71,7 +71,7 @@ def copy_image(wearable: Wearable, drive: Path) -> bool:
     old_failure, path = last_failure(drive), drive / wearable.board.image_name
     is_uf2 = bool(wearable.board.uf2_family)
     late_error = _send(wearable.image, path, last_block=UF2_BLOCK.size if is_uf2 else 0)
-    log.info("Waiting for the board to take it")
+    log.info("Waiting for the board to accept the image")
     if _await_departure(drive) if is_uf2 else _await_verdict(before, path, old_failure):
         return True
     if late_error:

@@ -54,7 +54,7 @@ def find_board(board: Board | None, probe_id: str | None, drive: Path | None) ->
     if drive:
         if not (named := read_drive(drive)):
             raise InputError(
-                f"{drive} has no {' or '.join(ID_OF_INFO_FILE)}, so it is no board's drive; "
+                f"{drive} has no {' or '.join(ID_OF_INFO_FILE)}, so it is not a board's drive; "
                 + how_to_connect(board)
             )
         everything = [named]

@@ -52,8 +52,8 @@ def decode(board: Board, image: bytes, name: str) -> bytes:
         require(min(pieces) in board.flash and end <= board.flash.stop, "it to fit the flash")
     except (ValueError, IntelHexError) as error:
         raise InputError(
-            f"{name} is no image for {board.name} ({error}); "
-            f"give the {board.image_name} of 'edgehar build'"
+            f"{name} is not an image for {board.name} ({error}); "
+            f"give the {board.image_name} that 'edgehar build' writes"
         ) from error
     content = bytearray(ERASED * (end - board.flash.start))
     for address, piece in pieces.items():

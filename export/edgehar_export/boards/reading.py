@@ -34,7 +34,9 @@ def read_serial(client: Client) -> bytes | None:
     if (store := client.open_store()) is None:
         return None
     if not store.first_address < store.end_address <= LARGEST_FLASH:
-        raise DeviceError("the device's store has impossible addresses; reset it and try again")
+        raise DeviceError(
+            "the device reports impossible addresses for its stored data; reset it and try again"
+        )
     client.tell_time()
     memory = bytearray(ERASED * store.end_address)
     length = manifest.length_of(client.read_flash(store.first_address, manifest.HEADER.size))
@@ -84,6 +86,6 @@ def read_uf2(path: Path) -> bytes:
         ) from error
     except ValueError as error:
         raise InputError(
-            f"{path} is not a whole UF2 file ({error}); give a board's {CURRENT}, "
-            "or a file from 'edgehar flash' or 'edgehar hil --save-flash'"
+            f"{path} is not a complete UF2 file ({error}); give a board's {CURRENT}, or a file "
+            "from 'edgehar flash' or 'edgehar hil --save-flash'"
         ) from error

@@ -35,7 +35,7 @@ def read_before_flashing(found: ConnectedBoard, port: str | None) -> bytes:
                 return memory
             silent = True
         except (InputError, DeviceError) as error:
-            refusal = InputError(f"the board's data cannot be saved, as {error}, {OR_DISCARD}")
+            refusal = InputError(f"the board's data cannot be saved, because {error}, {OR_DISCARD}")
     if found.probe:
         with suppress(FlashError):
             return read_probe(found.board, found.probe)
@@ -59,8 +59,8 @@ def _read_if_running(port: str) -> bytes | None:
 
 def _go_on_unseen(board: Board) -> None:
     """A person is asked. A script is not, as it may have flashed so before boards kept data."""
-    lacking = f"its drive has no {CURRENT}" if board.uf2_family else "it has no serial port here"
-    cause = f"any diary or takes on the board cannot be saved, as {lacking}"
+    lacking = f"its drive has no {CURRENT}" if board.uf2_family else "its serial port was not found"
+    cause = f"any diary or takes on the board cannot be saved, because {lacking}"
     if sys.stdin and sys.stdin.isatty():
         raise InputError(f"{cause}; run 'edgehar download PORT' first, {OR_DISCARD}")
     log.warning("%s", cause)

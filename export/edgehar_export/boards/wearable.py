@@ -107,12 +107,15 @@ def check_suits(job: Job, board: Board) -> None:
             + "".join(f", or use {name}" for name in able)
         )
     if job.channels not in (board.channels[:3], board.channels):
-        raise InputError("the wearable needs a model of the accelerometer; train with that too")
+        raise InputError(
+            "the wearable needs a model that uses the accelerometer; "
+            "train with --channels acc or acc+gyro"
+        )
     if job.rate not in RATES:
         flag = "--model-rate" if isinstance(job, Model) else "--rate"
         raise InputError(
             f"{board.name} cannot sample at {job.rate} Hz; "
-            f"{use} a {flag} of {RATES[0]} to {RATES[-1]}"
+            f"{use} a {flag} from {RATES[0]} to {RATES[-1]}"
         )
     if isinstance(job, Recorder) and len(job.classes) > MOST_CLASSES:
         raise InputError(f"{len(job.classes)} labels are too many; give at most {MOST_CLASSES}")

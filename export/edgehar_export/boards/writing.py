@@ -50,7 +50,7 @@ def _program(wearable: Wearable, probe: Any) -> None:
         FileProgrammer(session, lambda _: target.write32(*WATCHDOG_FEED)).program(str(image))
         written = bytes(target.read_memory_block8(board.flash.start, len(wearable.content)))
         if written != wearable.content:
-            raise FlashError("what the probe wrote reads back wrongly")
+            raise FlashError("the flash differs from what the probe wrote")
         target.reset()
 
 

@@ -1,12 +1,15 @@
-"""Build a board's whole firmware: sensor driver, model, diary, serial reports and LEDs.
+"""Build the complete firmware for a supported board.
 
-Without a model, it builds the recorder, which keeps takes of raw samples to train on.
+With a model, the firmware reads the sensor, recognises the activity, reports
+it on the LEDs and the serial port, and keeps a diary: a log of activities in
+flash. Without a model, it builds the recorder, which stores takes (separate
+recordings of raw samples) to train on.
 
-Writes a HEX or UF2 image, and an ELF file for a debugger. It needs no compiler but the one that pip
-installed. For any other board, see 'edgehar export --format arduino'.
+It writes a HEX or UF2 image, and an ELF file for a debugger. The compiler is
+installed with edgehar. For other boards, see 'edgehar export --format arduino'.
 
-QEMU emulates only the first micro:bit, which has a Cortex-M0. '--board qemu' builds for that. Its
-image is not for a real board.
+'--board qemu' builds for QEMU, which emulates only the micro:bit v1 and its
+Cortex-M0. That image is not for a real board.
 
   edgehar build model.ehar --board microbit-v2 -o build
   edgehar build --board xiao-sense --channels acc+gyro
@@ -33,14 +36,14 @@ from edgehar_export.commands.wearable import (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_job(parser)
     add = parser.add_argument
-    add("--board", required=True, help=", ".join(BOARDS) + " or qemu")
+    add("--board", required=True, help=f"the board: {', '.join(BOARDS)} or qemu")
     add(
         "-o",
         "--output",
         metavar="DIR",
         type=Path,
         default=Path("build"),
-        help="the folder to write (default: %(default)s)",
+        help="the folder to write the firmware to (default: %(default)s)",
     )
     add_building(parser)
     arguments.add_json(parser)

@@ -1,9 +1,11 @@
-"""Fetch the takes or the diary from a board, as CSV.
+"""Download a board's diary or recorded takes, as CSV.
 
-A micro:bit is read over its serial port. For a XIAO, press reset twice so that its drive appears.
-The recorder's takes become plain CSV for 'edgehar train'. A diary becomes rows of start, end and
-activity for 'edgehar summary'. Without -o, it only lists what the board holds.
+A diary is the log of activities that a model keeps. It becomes rows of start,
+end and activity, for 'edgehar summary'. Takes are the recorder's recordings of
+raw samples. They become plain CSV, for 'edgehar train'.
 
+A micro:bit is read over its serial port. For a XIAO, press reset twice so that
+its drive appears. Without -o, the command only lists what the board holds.
 Nothing is erased unless you give --erase.
 
   edgehar download -o week.csv
@@ -52,28 +54,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "source",
         metavar="SOURCE",
         nargs="?",
-        help="a serial port, a board's drive or a UF2 file (default: the board that is plugged in)",
+        help="where to read from: a serial port, a board's drive or a UF2 file (default: the "
+        "board that is plugged in)",
     )
-    add("-o", "--output", metavar="FILE", type=Path, help="a new CSV file")
-    add("--erase", action="store_true", help="clear the board once the file is written")
-    add("--baud", type=int, default=BAUD, help="of a serial port (default: %(default)s)")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=Path,
+        help="the CSV file to write; "
+        "it must not exist yet (default: only list what the board holds)",
+    )
+    add(
+        "--erase",
+        action="store_true",
+        help="erase the board's stored data after the file is written",
+    )
+    add(
+        "--baud",
+        type=int,
+        default=BAUD,
+        help="the serial port's speed in baud (default: %(default)s)",
+    )
     arguments.add_json(parser)
 
     add = parser.add_argument_group("for the recorder's takes").add_argument
     add(
         "--labels",
         metavar="LIST",
-        help=f"a label for each take in order, with commas. '{LEAVE_OUT}' leaves a take out, and "
-        "nothing between two commas keeps the label that it has",
+        help=f"a comma-separated label for each take, in order. '{LEAVE_OUT}' leaves a take out, "
+        "and an empty entry keeps the take's own label",
     )
-    add("--subject", metavar="NAME", help="who wore it, so that training can test on others")
-    add("--trim", metavar="SECONDS", type=float, help="drop so much at both ends of each take")
+    add(
+        "--subject",
+        metavar="NAME",
+        help="the wearer's name, which lets training validate on other people",
+    )
+    add(
+        "--trim",
+        metavar="SECONDS",
+        type=float,
+        help="drop this many seconds from each end of each take (default: 0)",
+    )
 
     parser.add_argument_group("for a diary").add_argument(
         "--ended",
         metavar="TIME",
-        help="when the board last ran, such as 2027-03-28T18:30 or 'now'. It dates the diary from "
-        "its last power-up on (default: now for a XIAO's drive)",
+        help="when the board stopped running, such as 2027-03-28T18:30 or 'now'. This dates the "
+        "entries since its last power-up (default: now, if the source is a XIAO's drive)",
     )
 
 
@@ -82,7 +110,7 @@ def run(args: argparse.Namespace) -> int:
     if not 0 <= (args.trim or 0) < math.inf:
         raise InputError(f"cannot trim {args.trim:g} s; give 0 or more")
     if args.erase and not args.output:
-        raise InputError("--erase would lose what is not saved; give -o FILE too")
+        raise InputError("--erase without -o would lose the data; add -o FILE")
     if args.output:
         check_output(args.output)
     with open_source(args.source, args.baud) as source:
@@ -134,7 +162,7 @@ def _diary(pages: list[Page], manifest: Manifest, ended: float | None, source: S
     if not any(session.periods for session in sessions):
         raise InputError(f"the diary on {source.name} is empty; wear the board for a minute")
     if ended is None and source.has_just_stopped and not sessions[-1].clock_readings:
-        log.info("Taking it that you have just pressed reset; if not, give --ended")
+        log.info("Assuming that you have just pressed reset; if not, give the time with --ended")
         ended = time.time()
     if ended is not None:
         sessions[-1].date_by_end(ended)
@@ -210,15 +238,13 @@ def _print(args: argparse.Namespace, source: Source, manifest: Manifest, found: 
 def _refuse_flags(args: argparse.Namespace, held: str, *names: str) -> None:
     for name in names:
         if getattr(args, name) is not None:
-            raise InputError(
-                f"the board holds {held}, to which --{name} means nothing; leave it out"
-            )
+            raise InputError(f"the board holds {held}, so --{name} does not apply; leave it out")
 
 
 def _refuse_to_replace(path: Path, unless: bytes | None = None) -> None:
     """What it holds may be all that is left of an earlier download."""
     if path.is_file() and path.stat().st_size and path.read_bytes() != unless:
-        raise InputError(f"{path} exists, and a download never replaces a file; name a new one")
+        raise InputError(f"{path} exists, and a download never overwrites a file; name a new one")
 
 
 def _unix_seconds(text: str) -> float:
@@ -227,7 +253,7 @@ def _unix_seconds(text: str) -> float:
     except (ValueError, OverflowError, OSError):
         seconds = 0
     if not UNIX_SECONDS[0] < seconds < UNIX_SECONDS[1]:
-        raise InputError(f"'{text}' is not a likely time; write it as 2027-03-28T18:30, or 'now'")
+        raise InputError(f"'{text}' is not a valid time; write it as 2027-03-28T18:30, or 'now'")
     return seconds
 
 

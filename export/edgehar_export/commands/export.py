@@ -1,6 +1,7 @@
-"""Write a model as source code for a device.
+"""Export a model as source code for your own firmware.
 
-The C folder stands alone: the runtime, the model's tables, a CMake file, an example, a self-test.
+The default format is a self-contained folder of C: the runtime, the model's
+tables, a CMake file, an example and a self-test.
 
   edgehar export model.ehar -o firmware/activity
   edgehar export gestures.ehar -o firmware/gesture --name gesture
@@ -34,13 +35,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     add = parser.add_argument
     add("-o", "--output", metavar="DIR", type=Path, required=True, help="the folder to write")
-    add("--format", choices=FORMATS, default="c", help="default: %(default)s")
+    add(
+        "--format",
+        choices=FORMATS,
+        default="c",
+        help="what to write: a folder of C, an Arduino library, a micromlgen classifier, or a "
+        "hierarchical model's TFLite networks (default: %(default)s)",
+    )
     add(
         "--name",
         help="for c and arduino: the prefix of the model's files and symbols, so that several "
         f"models can share a firmware (default: {DEFAULT_NAME})",
     )
-    add("--int8", action="store_true", help="for tflite: full int8 in place of float")
+    add(
+        "--int8",
+        action="store_true",
+        help="for tflite: write networks that are fully quantised to int8 instead of float ones",
+    )
     arguments.add_json(parser)
 
 
@@ -48,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     model = load_model(args.model)
     check_output(args.output, folder=True)
     if args.int8 and args.format != "tflite":
-        raise InputError("--int8 is for --format tflite; the other formats need no such flag")
+        raise InputError("--int8 applies only to --format tflite; leave it out")
     if args.name not in (None, DEFAULT_NAME) and args.format not in NAMED_FORMATS:
         raise InputError("--name is for --format c or arduino; leave it out, or use one of those")
     options: dict[str, object] = {"int8": True} if args.int8 else {}
@@ -61,5 +72,9 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         arguments.print_json({"folder": str(args.output), "format": args.format, "id": identity})
     else:
-        print(printable(f"Wrote model {identity} to {args.output}; its README.md says what next"))
+        print(
+            printable(
+                f"Wrote model {identity} to {args.output}; see its README.md for the next steps"
+            )
+        )
     return 0

@@ -1,12 +1,14 @@
-"""Build the firmware, find the board, write it, and confirm that it runs.
+"""Build the firmware, write it to a board, and confirm that it runs.
 
-With a model, the board names the activity and keeps a diary. Without one, it records training data.
-'edgehar download' fetches either. Any that is on the board now is first saved to a file.
+With a model, the board recognises the activity and keeps a diary of it. Without
+one, it records takes of raw samples to train on. 'edgehar download' fetches
+either. Any diary or takes already on the board are first saved to a file.
 
-A micro:bit is written through its debug probe, or through its drive if the probe fails. For a XIAO,
-press reset twice so that its drive appears.
+A micro:bit is written through its debug probe, or through its drive if the
+probe fails. For a XIAO, press reset twice so that its drive appears.
 
-Exits 1 if the board does not take the image, or does not run it; 'edgehar doctor' may tell why.
+The exit status is 1 if the board does not accept the image or does not run it.
+'edgehar doctor' may show why.
 
   edgehar flash --labels sit,stand,walk
   edgehar flash model.ehar
@@ -43,25 +45,44 @@ from edgehar_export.store.pages import find_pages
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_job(parser)
     add = parser.add_argument
-    add("--board", help=f"{' or '.join(BOARDS)} (default: the one that is plugged in)")
+    add("--board", help=f"the board: {' or '.join(BOARDS)} (default: the one that is plugged in)")
     choose = parser.add_mutually_exclusive_group().add_argument
-    choose("--probe", metavar="ID", help="among several: any part of the debug probe's id")
-    choose("--drive", metavar="DIR", type=Path, help="where the board's drive is mounted")
-    add("--port", help="the serial port to confirm on (default: a micro:bit's own)")
+    choose(
+        "--probe",
+        metavar="ID",
+        help="if several boards are plugged in, use the one whose debug probe's id contains this "
+        "text",
+    )
+    choose(
+        "--drive",
+        metavar="DIR",
+        type=Path,
+        help="the folder where the board's drive is mounted (default: detect it)",
+    )
+    add(
+        "--port",
+        help="the serial port on which to confirm that the firmware runs (default: a micro:bit's "
+        "own port)",
+    )
     add(
         "--confirm",
         action="store_true",
-        help="for a XIAO with no serial adapter: wait until you press reset twice again, and "
-        "check in its flash that the firmware ran",
+        help="for a XIAO with no serial adapter: after flashing, wait until you press reset "
+        "twice again, then read its flash to confirm that the firmware ran",
     )
     keep = parser.add_mutually_exclusive_group().add_argument
     keep(
         "--save-to",
         metavar="DIR",
         type=Path,
-        help="where to save the board's diary or takes (default: ~/.local/share/edgehar/saved)",
+        help="the folder in which to save the board's diary or takes before flashing (default: "
+        "~/.local/share/edgehar/saved)",
     )
-    keep("--discard", action="store_true", help="erase the board's diary or takes unsaved")
+    keep(
+        "--discard",
+        action="store_true",
+        help="erase the board's diary or takes without saving them",
+    )
     add_building(parser)
     arguments.add_json(parser)
 

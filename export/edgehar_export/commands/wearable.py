@@ -16,14 +16,21 @@ from edgehar_export.store.takes import minutes_held
 
 
 def add_job(parser: argparse.ArgumentParser) -> None:
-    purpose = "a file from 'edgehar train'; leave it out for the recorder"
+    purpose = "a model file from 'edgehar train'; leave it out to build the recorder"
     parser.add_argument("model", metavar="MODEL", type=Path, nargs="?", help=purpose)
-    add = parser.add_argument_group(
-        "the recorder, which is what you get without a model"
-    ).add_argument
-    add("--rate", metavar="HZ", type=int, help=f"samples a second (default: {Recorder.rate})")
-    add("--channels", choices=CHANNEL_SETS, help="the sensors to record (default: acc)")
-    add("--labels", metavar="LIST", help="the activities that button A picks from, with commas")
+    add = parser.add_argument_group("the recorder (built when no model is given)").add_argument
+    add("--rate", metavar="HZ", type=int, help=f"the sample rate in Hz (default: {Recorder.rate})")
+    add(
+        "--channels",
+        choices=CHANNEL_SETS,
+        help="the sensors to record: the accelerometer alone, or with the gyroscope (default: acc)",
+    )
+    add(
+        "--labels",
+        metavar="LIST",
+        help="comma-separated activities for button A to choose from (default: takes have no "
+        "label)",
+    )
 
 
 def job_of(args: argparse.Namespace) -> Job:
@@ -46,7 +53,8 @@ def add_building(parser: argparse.ArgumentParser) -> None:
         "--compiler",
         choices=CROSS_COMPILERS,
         default="zig",
-        help="gcc is arm-none-eabi-gcc (default: %(default)s)",
+        help="the C compiler: zig is installed with edgehar, and gcc is arm-none-eabi-gcc "
+        "(default: %(default)s)",
     )
 
 
@@ -80,14 +88,14 @@ def to_text(wearable: Wearable, *more: tuple[str, str]) -> str:
         return f"{used:,} of {limit:,} bytes ({used / limit:.1%})"
 
     if manifest.kind == "diary":
-        days = f"{result['diary_days']:g} days at two changes a minute"
+        days = f"room for {result['diary_days']:g} days, at two changes of activity per minute"
         job = [("Model", result["id"]), ("Diary", days)]
     else:
-        how = "A picks the label, and B starts and stops a take"
+        how = "button A chooses the label, and button B starts and stops a take"
         job = [
             ("Recorder", f"{len(manifest.channels)} axes at {manifest.rate} Hz"),
             ("Room", f"{result['recording_minutes']:g} minutes"),
-            ("Takes", how if wearable.board.has_buttons else "one from each power-up"),
+            ("Takes", how if wearable.board.has_buttons else "a new take begins at each power-up"),
         ]
     sizes = [("Flash", share("flash")), ("RAM", share("ram"))]
     text = table([("Board", result["board"]), *job, *sizes, *more])

@@ -26,7 +26,9 @@ def to_estimator(classifier: Classifier, features: int) -> Any:
     if not isinstance(classifier, Network) or len(classifier.weights) > 1:
         raise InputError(f"micromlgen cannot write a {type(classifier).__name__.lower()}; {CURE}")
     if classifier.outputs == 2:
-        raise InputError(f"micromlgen inverts a logistic regression of two classes; {CURE}")
+        raise InputError(
+            f"micromlgen swaps the answers of a logistic regression with two classes; {CURE}"
+        )
     weights, bias = classifier.weights[0].T.astype(float), classifier.biases[0].astype(float)
     return _fitted(LogisticRegression(), len(bias), features, coef_=weights, intercept_=bias)
 

@@ -33,7 +33,7 @@ def export_micromlgen(model: Model, folder: str | PathLike[str]) -> None:
     method = model.method
     if not isinstance(method, Window):
         raise InputError(
-            f"micromlgen holds one classifier, and this is a {method.name} model; "
+            f"micromlgen can export only a single classifier, and this is a {method.name} model; "
             "train with --method window, or export with --format arduino"
         )
     require_modules("firmware", "micromlgen")
@@ -58,7 +58,10 @@ def export_micromlgen(model: Model, folder: str | PathLike[str]) -> None:
     compared = check_port(files, render("micromlgen/check.cpp", **values), estimator)
     log.info("They agree on all %d inputs", compared)
     if name == "RandomForest":
-        log.warning("micromlgen gives each tree one vote, so a few decisions differ from predict's")
+        log.warning(
+            "micromlgen gives each tree one vote, so a few decisions differ from those of "
+            "'edgehar predict'"
+        )
     write_folder(Path(folder), files, MARKER)
 
 

@@ -61,7 +61,7 @@ def find_manifest(memory: bytes, source: str) -> StoredManifest | None:
             return StoredManifest(_parse(text), crc, range(match.start(), match.end() + length))
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(
-                f"{source} has a manifest that makes no sense ({error}); read the board again"
+                f"{source} has an invalid manifest ({error}); read the board again"
             ) from error
     return None
 

@@ -21,12 +21,13 @@ DESCRIPTION = "networks.json"
 
 
 def export_tflite(model: Model, folder: str | PathLike[str], int8: bool = False) -> None:
-    """Write the networks of a hierarchical model's windows as TFLite. This needs no TensorFlow.
+    """Write a hierarchical model's window networks as TFLite files. TensorFlow is not needed.
 
     Args:
         model: A model that was trained with `HierarchicalRecipe`.
-        folder: It is made if need be. An earlier export in it is replaced, and other files stay.
-        int8: Write fully quantised networks instead of float ones.
+        folder: The folder to write, which is created if necessary. An earlier export in it is
+            replaced, and other files are kept.
+        int8: If true, write networks that are fully quantised to int8 instead of float ones.
 
     Example:
         >>> export_tflite(load_model("hierarchical.ehar"), "networks", int8=True)

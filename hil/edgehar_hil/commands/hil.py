@@ -1,8 +1,11 @@
-"""Replay recordings through the compiled firmware, and compare it with the float reference.
+"""Replay recordings through the compiled firmware (hardware in the loop).
 
-Exits 1 if too few decisions agree, if a limit is missed, or if the firmware crashes, hangs or stays
-silent. Emulated targets count instructions, not cycles. An emulated board also estimates its
-current and battery life from published figures.
+The firmware's fixed-point decisions are compared with those of the float model,
+which is what 'edgehar predict' runs. The exit status is 1 if too few decisions
+agree, if a limit is not met, or if the firmware crashes, hangs or stays silent.
+
+Emulated targets count instructions, not cycles. An emulated board also
+estimates its current and battery life from published figures.
 
   edgehar hil model.ehar walk.csv --target cortex-m4 --max-flash 16000
   edgehar hil model.ehar traces/ --target microbit-v2 --junit hil.xml --report hil.html
@@ -30,73 +33,136 @@ from edgehar_hil.reports.junit import write_junit
 from edgehar_hil.reports.page import write_page
 from edgehar_hil.summary import comparison_rows, current_rows, differences_table, profile_table
 from edgehar_hil.targets import TARGETS, TargetOptions
+from edgehar_hil.targets.target import DEFAULT_IMU
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_model(parser)
     add = parser.add_argument
-    add("traces", metavar="TRACE", type=Path, nargs="+", help="recordings; labels are optional")
+    add(
+        "traces",
+        metavar="TRACE",
+        type=Path,
+        nargs="+",
+        help="the recordings to replay: files, folders or zip archives. Labels are needed only "
+        "to measure accuracy",
+    )
 
     add = parser.add_argument_group("the target").add_argument
     targets = f"{', '.join(TARGETS)}, a serial port, a pyserial URL or ble://NAME"
-    add("--target", default="native", help=f"{targets} (default: %(default)s)")
+    add(
+        "--target",
+        default="native",
+        help=f"where to run the firmware: {targets} (default: %(default)s)",
+    )
     add(
         "--compiler",
         choices=CROSS_COMPILERS,
-        help="gcc is arm-none-eabi-gcc (default: gcc for qemu, else zig)",
+        help="the C compiler for Arm targets: zig is installed with edgehar, and gcc is "
+        "arm-none-eabi-gcc (default: gcc for qemu, otherwise zig)",
     )
-    add("--inject", action="store_true", help="feed an emulated board over serial, not by sensor")
-    add("--image", metavar="FILE", type=Path, help="boot this HEX or UF2 file, not a fresh build")
-    add("--board-axes", metavar="MAP", help="the --axes that the board's image is built with")
-    add("--imu", metavar="CHIP", help="for the daemon: the virtual sensor that it reads")
+    add(
+        "--inject",
+        action="store_true",
+        help="send samples to an emulated board over its serial port, instead of through its "
+        "virtual sensor",
+    )
+    add(
+        "--image",
+        metavar="FILE",
+        type=Path,
+        help="run this HEX or UF2 image on an emulated board, instead of building one",
+    )
+    add(
+        "--board-axes",
+        metavar="MAP",
+        help="the axis map of the board's firmware, as given to 'edgehar build --axes'",
+    )
+    add(
+        "--imu",
+        metavar="CHIP",
+        help=f"for --target daemon: the virtual IMU chip that it reads (default: {DEFAULT_IMU})",
+    )
     add(
         "--baud",
         type=int,
         default=TargetOptions.baud,
-        help="of a serial port (default: %(default)s)",
+        help="the serial port's speed in baud (default: %(default)s)",
     )
     add(
         "--timeout",
         metavar="SECONDS",
         type=float,
         default=TargetOptions.timeout,
-        help="fail when the device is silent for so long (default: %(default)g)",
+        help="fail if the device sends nothing for this many seconds (default: %(default)g)",
     )
 
-    add = parser.add_argument_group("limits").add_argument
+    add = parser.add_argument_group("limits (the exit status is 1 if one is not met)").add_argument
     add(
         "--min-agreement",
         metavar="SHARE",
         type=float,
-        help=f"the least share of equal decisions, 0 to 1 (default: {LEAST_AGREEMENT}, "
-        f"or {LEAST_THROUGH_SENSOR} through a virtual sensor, with room for near ties)",
+        help="the minimum fraction of decisions that must equal the float model's, from 0 to 1 "
+        f"(default: {LEAST_AGREEMENT}, or {LEAST_THROUGH_SENSOR} through a virtual sensor; "
+        "the default also allows differences where two activities were almost tied)",
     )
     add(
         "--min-accuracy",
         metavar="SHARE",
         type=float,
-        help="the firmware's least accuracy against the traces' labels, 0 to 1",
+        help="the firmware's minimum accuracy against the traces' labels, from 0 to 1",
     )
-    add("--max-flash", metavar="BYTES", type=int, help="on a board, of the whole image")
-    add("--max-ram", metavar="BYTES", type=int, help="with the stack")
-    add("--max-instructions", metavar="COUNT", type=int, help="a decision, on average")
+    add(
+        "--max-flash",
+        metavar="BYTES",
+        type=int,
+        help="the limit on flash in bytes: for the runtime and the model, or on a board for the "
+        "whole image",
+    )
+    add(
+        "--max-ram",
+        metavar="BYTES",
+        type=int,
+        help="the limit on RAM in bytes, including the stack",
+    )
+    add(
+        "--max-instructions",
+        metavar="COUNT",
+        type=int,
+        help="the limit on the mean number of instructions per decision",
+    )
     add(
         "--max-microamps",
         metavar="CURRENT",
         type=float,
-        help="the estimated mean current of an emulated board with no host",
+        help="the limit on an emulated board's estimated mean current in µA, with no computer "
+        "connected",
     )
 
     add = parser.add_argument_group("output").add_argument
-    add("--junit", metavar="FILE.xml", type=Path, help="write the checks for a CI system")
-    add("--report", metavar="FILE.html", type=Path, help="write a page with a timeline")
+    add(
+        "--junit",
+        metavar="FILE.xml",
+        type=Path,
+        help="write the results as JUnit XML, for a CI system",
+    )
+    add(
+        "--report",
+        metavar="FILE.html",
+        type=Path,
+        help="write an HTML report with a timeline of the decisions",
+    )
     add(
         "--save-flash",
         metavar="FILE.uf2",
         type=Path,
-        help="write an emulated board's flash after the replay, for 'edgehar download'",
+        help="save an emulated board's flash after the replay, for 'edgehar download' to read",
     )
-    add("--profile", action="store_true", help="also list the instructions by function")
+    add(
+        "--profile",
+        action="store_true",
+        help="also list the instructions per decision for each C function",
+    )
     arguments.add_json(parser)
     arguments.add_reading(parser)
 
@@ -109,7 +175,7 @@ def run(args: argparse.Namespace) -> int:
         check_output(output, args.model, *args.traces, *filter(None, [args.image]))
     if len({output.resolve() for output in outputs}) < len(outputs):
         raise InputError(
-            "two of --junit, --report and --save-flash name one file; give each its own"
+            "two of --junit, --report and --save-flash name the same file; give each its own"
         )
 
     started, model, found, refusal = time.monotonic(), None, None, None
@@ -157,7 +223,7 @@ def _refuse_unmeasured(checks: list[Check]) -> None:
 def _print(found: Comparison, profile: bool) -> None:
     print(table([("Target", found.target), *comparison_rows(found), ("Digest", found.digest)]))
     if parts := current_rows(found):
-        print("\n" + table([("Part", "Estimated µA"), *parts]))
+        print("\n" + table([("Component", "Estimated µA"), *parts]))
     if found.differences:
         print("\n" + differences_table(found))
     if profile and found.instructions_by_function:

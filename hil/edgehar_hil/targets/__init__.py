@@ -2,64 +2,17 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
-from pathlib import Path
-from pkgutil import resolve_name
-from typing import Protocol
 
-from edgehar.arrays import Floats
 from edgehar.errors import InputError
-from edgehar.methods import Verdict
 from edgehar.models.model import Model
-from edgehar.protocol.ports import BAUD
 from edgehar_hil.nrf52.wiring import WIRING
+from edgehar_hil.targets.target import Cost, Target, TargetOptions
 
-# Each is a function (name, model, options) that gives a context manager of a Target.
-TARGETS = {
-    "native": "edgehar_hil.targets.native:open_native",
-    "cortex-m0": "edgehar_hil.targets.cortex_m:open_cortex_m",
-    "cortex-m4": "edgehar_hil.targets.cortex_m:open_cortex_m",
-    **dict.fromkeys(WIRING, "edgehar_hil.targets.board:open_board"),
-    "qemu": "edgehar_hil.targets.qemu:open_qemu",
-    "daemon": "edgehar_hil.targets.daemon:open_daemon",
-}
-SERIAL = "edgehar_hil.targets.device:open_serial"
+__all__ = ["TARGETS", "Cost", "Target", "TargetOptions", "open_target", "through_sensor"]
+
+TARGETS = ("native", "cortex-m0", "cortex-m4", *WIRING, "qemu", "daemon")
 PORT = re.compile(r".*[/\\].*|COM\d+", re.IGNORECASE)  # a path, a pyserial URL or a Windows name
-
-
-@dataclass(frozen=True)
-class TargetOptions:
-    compiler: str = "zig"
-    imu: str | None = None  # the virtual chip that the daemon reads
-    timeout: float = 10.0  # seconds for which a device may stay silent
-    inject: bool = False  # an emulated board takes samples over serial, not from its sensor
-    image: Path | None = None  # a HEX or UF2 file to boot, in place of a fresh build
-    board_axes: str | None = None  # the axis map of a board's build
-    baud: int = BAUD
-    save_flash: Path | None = None  # where to write an emulated board's flash afterwards
-
-
-@dataclass(frozen=True)
-class Cost:
-    """What a target could measure. Instructions are emulated, and are not cycles."""
-
-    flash_bytes: int | None = None
-    ram_bytes: int | None = None
-    instructions: Sequence[int] = ()  # for each decision
-    instructions_by_function: Mapping[str, int] = field(default_factory=dict)
-    estimated_cycles: int | None = None  # of a Cortex-M4, for all the decisions together
-    microamps_by_part: Mapping[str, float] = field(default_factory=dict)  # an estimate
-    faults: Sequence[str] = ()  # what the device says is wrong with it
-
-
-class Target(Protocol):
-    def play(self, samples: Floats) -> list[Verdict]:
-        """From a reset, take one unbroken stretch at the model's rate, in g and deg/s."""
-
-    def cost(self) -> Cost:
-        """Over all that was played."""
 
 
 def open_target(name: str, model: Model, options: TargetOptions) -> AbstractContextManager[Target]:
@@ -75,12 +28,44 @@ def open_target(name: str, model: Model, options: TargetOptions) -> AbstractCont
         ("--inject", options.inject and name == "daemon", [*WIRING]),
     ):
         if given and name not in takers:
-            raise InputError(f"{flag} means nothing to {name}; it is for {', '.join(takers)}")
+            raise InputError(f"{flag} does not apply to {name}; it is for {', '.join(takers)}")
     if options.save_flash and options.inject:
-        raise InputError("a board keeps no diary of injected samples; leave out --inject")
+        raise InputError(
+            "a board keeps no diary of injected samples, so --save-flash has nothing to save; "
+            "leave out --inject"
+        )
     if not 0 < options.timeout < math.inf:
-        raise InputError(f"a time-out of {options.timeout:g} s cannot work; give seconds above 0")
-    return resolve_name(TARGETS.get(name, SERIAL))(name, model, options)
+        raise InputError(
+            f"a timeout of {options.timeout:g} s is out of range; give a number of seconds above 0"
+        )
+    return _open(name, model, options)
+
+
+def _open(name: str, model: Model, options: TargetOptions) -> AbstractContextManager[Target]:
+    """Each target is imported on use, because each needs different optional libraries."""
+    if name == "native":
+        from edgehar_hil.targets.native import open_native
+
+        return open_native(name, model, options)
+    if name in ("cortex-m0", "cortex-m4"):
+        from edgehar_hil.targets.cortex_m import open_cortex_m
+
+        return open_cortex_m(name, model, options)
+    if name in WIRING:
+        from edgehar_hil.targets.board import open_board
+
+        return open_board(name, model, options)
+    if name == "qemu":
+        from edgehar_hil.targets.qemu import open_qemu
+
+        return open_qemu(name, model, options)
+    if name == "daemon":
+        from edgehar_hil.targets.daemon import open_daemon
+
+        return open_daemon(name, model, options)
+    from edgehar_hil.targets.device import open_serial
+
+    return open_serial(name, model, options)
 
 
 def through_sensor(name: str, inject: bool) -> bool:

@@ -26,8 +26,8 @@ from edgehar_hil.emulation.image import ElfSection, Image
 from edgehar_hil.errors import TargetError
 from edgehar_hil.imus.trace import Trace
 from edgehar_hil.nrf52.board import EmulatedBoard
-from edgehar_hil.targets import Cost, TargetOptions
 from edgehar_hil.targets.device import Device, device_errors
+from edgehar_hil.targets.target import Cost, TargetOptions
 
 MAX_DECISION_DELAY = 1.2  # seconds from a sample to its decision: a batch, and the filter's reach
 
@@ -117,7 +117,9 @@ class BoardTarget:
             return bool(verdicts) and verdicts[-1].sample >= last_frame
 
         with self._metering():
-            for second in progress(range(1, math.ceil(end) + 1), "Playing to the sensor"):
+            for second in progress(
+                range(1, math.ceil(end) + 1), "Replaying through the virtual sensor"
+            ):
                 while board.imu.played < min(second, end) and not finished():
                     poll()
         self._by_function += Counter(counter.by_function()) - earlier
@@ -152,7 +154,9 @@ class BoardTarget:
     def read(self, size: int, /) -> bytes:
         data = self.board.read(size)
         if self.board.hangs:
-            raise TargetError(f"the firmware hung in {self.board.hangs[0]} until the watchdog bit")
+            raise TargetError(
+                f"the firmware hung in {self.board.hangs[0]} until the watchdog restarted it"
+            )
         return data
 
     def write(self, data: bytes, /) -> None:

@@ -20,7 +20,7 @@ from edgehar_export.firmware import HARNESS
 from edgehar_hil.emulation.counter import InstructionCounter
 from edgehar_hil.emulation.image import RAM_FILL, Image
 from edgehar_hil.errors import TargetError
-from edgehar_hil.targets import Cost, TargetOptions
+from edgehar_hil.targets.target import Cost, TargetOptions
 
 CPUS = {"cortex-m0": arm_const.UC_CPU_ARM_CORTEX_M0, "cortex-m4": arm_const.UC_CPU_ARM_CORTEX_M4}
 ARGUMENT_REGISTERS = (arm_const.UC_ARM_REG_R0, arm_const.UC_ARM_REG_R1, arm_const.UC_ARM_REG_R2)

@@ -26,9 +26,7 @@ from edgehar.protocol.messages import CHANNELS, DecisionMessage, Gap, Message
 from edgehar.protocol.ports import READ_WAIT
 from edgehar_hil.errors import TargetError
 from edgehar_hil.imus import CHIPS
-from edgehar_hil.targets import Cost, TargetOptions
-
-DEFAULT_IMU = "mpu6050"
+from edgehar_hil.targets.target import DEFAULT_IMU, Cost, TargetOptions
 
 
 @contextmanager
@@ -40,7 +38,7 @@ def open_daemon(name: str, model: Model, options: TargetOptions) -> Iterator["Da
     given = CHANNELS if CHIPS[imu].GYROSCOPE else CHANNELS[:3]
     if missing := [channel for channel in model.channels if channel not in given]:
         raise InputError(
-            f"the model needs {', '.join(missing)}, which the {imu} does not give; "
+            f"the model needs {', '.join(missing)}, which the {imu} does not provide; "
             "choose another --imu, or train with --channels acc"
         )
     check_rate(model.rate)

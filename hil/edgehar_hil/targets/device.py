@@ -17,7 +17,7 @@ from edgehar.protocol.ports import open_port
 from edgehar.text import listing
 from edgehar_export.boards.health import in_words, next_health
 from edgehar_hil.errors import TargetError
-from edgehar_hil.targets import Cost, TargetOptions
+from edgehar_hil.targets.target import Cost, TargetOptions
 
 # Replayed samples need no sensor, and a trace need not show 1 g at rest.
 FAILING = Fault.SELFTEST | Fault.WATCHDOG

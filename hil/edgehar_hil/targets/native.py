@@ -16,7 +16,7 @@ from edgehar_export.c.folder import build, source_files
 from edgehar_export.compilers import host_compiler
 from edgehar_export.firmware import HARNESS
 from edgehar_hil.errors import TargetError
-from edgehar_hil.targets import Cost, TargetOptions
+from edgehar_hil.targets.target import Cost, TargetOptions
 
 LEAST_SPEED = 50  # times real time; it runs thousands of times as fast
 

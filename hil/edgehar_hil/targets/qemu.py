@@ -21,9 +21,9 @@ from edgehar.protocol.ports import open_port
 from edgehar_export.boards.formats import encode
 from edgehar_export.boards.qemu import QEMU_MICROBIT, is_for_cortex_m0
 from edgehar_hil.errors import TargetError
-from edgehar_hil.targets import Cost, Target, TargetOptions
 from edgehar_hil.targets.board import load_image, open_board
 from edgehar_hil.targets.device import Device
+from edgehar_hil.targets.target import Cost, Target, TargetOptions
 
 QEMU = "qemu-system-arm"
 

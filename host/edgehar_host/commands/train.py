@@ -1,6 +1,8 @@
 """Train a model on labelled recordings.
 
-Fits once with a quarter of the people held out, to measure, then again on everyone.
+It trains twice: first without a quarter of the people, to measure the accuracy
+on them, and then on everyone, to make the model that is saved. It prints the
+measured results, and advice on what to record next.
 
   edgehar train recordings/ -o model.ehar
   edgehar train recordings/ -o model.ehar --flash 8k --instructions 10k --reject 0.05
@@ -24,7 +26,7 @@ from edgehar.models.file import save_model
 from edgehar.text import listing, printable, table
 from edgehar_host.advice import advice
 from edgehar_host.budget import CPUS, Budget
-from edgehar_host.evaluation.summary import calibration_line, describe, headline_rows
+from edgehar_host.evaluation.summary import DEFINITIONS, calibration_line, describe, headline_rows
 from edgehar_host.methods import RECIPES
 from edgehar_host.methods.recipe import Recipe
 from edgehar_host.train import train
@@ -36,41 +38,115 @@ AUTO = "auto"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("data", metavar="DATA", type=Path, help="a file, a folder or a zip")
-    add("-o", "--output", metavar="MODEL", type=Path, required=True, help="the file to write")
+    add(
+        "data",
+        metavar="DATA",
+        type=Path,
+        help="the labelled recordings: a file, a folder or a zip archive",
+    )
+    add(
+        "-o",
+        "--output",
+        metavar="MODEL",
+        type=Path,
+        required=True,
+        help="the model file to write, such as model.ehar",
+    )
     add(
         "--method",
         choices=RECIPES,
-        help="default: multiscale, or else the first that has the settings given",
+        help="the recognition method (default: multiscale, or the first method that has all the "
+        "settings that you give)",
     )
-    add("--seed", type=int, default=0, help="the same seed gives the same model (default: 0)")
-    add("--classes", metavar="LIST", action="append", default=[], help="only these, with commas")
-    arguments.add_label_sets(parser, "learn this label set, or the combination of several")
-    add("--channels", choices=CHANNEL_SETS, help="default: all that every recording has")
-    add("--model-rate", metavar="HZ", type=int, help="default: the data's; 50 if that is over 60")
-    add("--no-validation", action="store_true", help="fit only once, and measure nothing")
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        help="the random seed; the same data, settings and seed give the same model (default: 0)",
+    )
+    add(
+        "--classes",
+        metavar="LIST",
+        action="append",
+        default=[],
+        help="learn only these activities, separated by commas (default: all)",
+    )
+    arguments.add_label_sets(
+        parser, "the label set to learn, or several to learn their combination (default: label)"
+    )
+    add(
+        "--channels",
+        choices=CHANNEL_SETS,
+        help="the sensors to use: the accelerometer alone, or with the gyroscope (default: all "
+        "that every recording has)",
+    )
+    add(
+        "--model-rate",
+        metavar="HZ",
+        type=int,
+        help="the model's sample rate, from 10 to 200 Hz (default: the data's rate, or 50 if "
+        "that is over 60)",
+    )
+    add(
+        "--no-validation",
+        action="store_true",
+        help="skip validation: training is faster, but no accuracy is measured",
+    )
     add(
         "--jobs",
         metavar="N",
         type=int,
-        help="processes for the search (default: one a core, up to 12)",
+        help="the number of processes for the default method's cross-validation, or -1 for every "
+        "core (default: one per core, up to 12)",
     )
-    add("--dask", metavar="ADDRESS", help="run the search on this Dask scheduler's cluster")
+    add(
+        "--dask",
+        metavar="ADDRESS",
+        help="run that cross-validation on the cluster of the Dask scheduler at this address",
+    )
     limit = parser.add_argument_group(
-        "budget: the best model whose firmware is measured to fit"
+        "budget (trains the best model whose firmware fits these limits on an emulated CPU)"
     ).add_argument
-    limit("--flash", metavar="BYTES", type=amount, help="such as 8000, 8k or 8KiB")
-    limit("--ram", metavar="BYTES", type=amount, help="state and stack")
-    limit("--instructions", metavar="N", type=amount, help="a decision, on average")
-    limit("--cpu", choices=CPUS, default=CPUS[0], help="default: %(default)s")
+    limit(
+        "--flash",
+        metavar="BYTES",
+        type=amount,
+        help="the limit on flash for the runtime and the model, such as 8000, 8k or 8KiB",
+    )
+    limit(
+        "--ram",
+        metavar="BYTES",
+        type=amount,
+        help="the limit on RAM, including the stack, such as 2000, 2k or 2KiB",
+    )
+    limit(
+        "--instructions",
+        metavar="N",
+        type=amount,
+        help="the limit on the mean number of instructions per decision, such as 10k",
+    )
+    limit(
+        "--cpu",
+        choices=CPUS,
+        default=CPUS[0],
+        help="the CPU on which the limits are measured (default: %(default)s)",
+    )
     arguments.add_json(parser)
     arguments.add_reading(parser)
-    group = parser.add_argument_group("settings, by method")
+    group = parser.add_argument_group(
+        "method settings (each applies only to the methods named in brackets)"
+    )
     for name, uses in _settings().items():
         purposes = " ".join(f"[{method}] {use.metadata['help']}." for method, use in uses.items())
         flag = {**next(iter(uses.values())).metadata, "help": purposes}
         if name == "window":
-            flag |= {"type": seconds_or_auto, "help": f"'{AUTO}' lets OPTWIN choose. {purposes}"}
+            flag |= {
+                "type": seconds_or_auto,
+                "help": (
+                    f"the window length in seconds, or '{AUTO}' to choose it as 'edgehar windows' "
+                    f"does. {purposes}"
+                ),
+            }
         group.add_argument(_flag(name), **flag)
 
 
@@ -140,16 +216,19 @@ def run(args: argparse.Namespace) -> int:
     print(printable(f"{args.output}: {describe(model)}"))
     if cost := model.training.get("cost"):
         print(
-            f"On an emulated {args.cpu}: {cost['flash']:,} bytes of flash, {cost['ram']:,} of RAM, "
-            f"{cost['instructions']:,.0f} instructions a decision"
+            f"On an emulated {args.cpu}: {cost['flash']:,} bytes of flash, {cost['ram']:,} bytes "
+            f"of RAM, {cost['instructions']:,.0f} instructions per decision"
         )
     if found := model.validation:
         if found["split"] == ENDS:
-            print("Validated on the end of each take, which flatters: training saw the same takes.")
+            print(
+                "Validated on the end of each labelled period. This is too optimistic,\nbecause "
+                "the model was trained on the rest of the same periods:"
+            )
         else:
             print(printable(f"Validated by {found['split']}, on {listing(found['held_out'])}:"))
         print(table(headline_rows(found)))
-        print(calibration_line(found))
+        print(f"\n{DEFINITIONS}\n{calibration_line(found)}")
     if steps := advice(model):
         print("\nWhat to do next:", *(f"- {printable(step)}" for step in steps), sep="\n")
     return 0

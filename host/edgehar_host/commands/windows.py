@@ -1,7 +1,11 @@
-"""Recommend a window length for labelled recordings, by OPTWIN.
+"""Recommend a window length for labelled recordings, using the OPTWIN method.
 
-Longer windows tell classes apart better, but more of them hold two activities. OPTWIN takes the
-size at which the two curves first cross, for each label set and for their combination.
+Longer windows separate the activities better, but more of them contain two
+activities. OPTWIN measures both for each length. Impurity is the fraction of
+windows with more than one label. Divergence is how well the classes separate,
+and deviation is its squared distance from its mean, scaled to run from 0 to 1.
+The recommended length is where the impurity and deviation curves first cross.
+There is one for each label set, and one for their combination.
 
   edgehar windows recordings/ --plot windows.png
   edgehar windows hapt.zip --min 0.5 --max 10 --step 0.5 --json
@@ -21,16 +25,21 @@ BAR = 30  # characters from 0 to 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", type=Path, help="a file, a folder or a zip")
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        type=Path,
+        help="the labelled recordings: a file, a folder or a zip archive",
+    )
     for flag, default, purpose in (
-        ("--min", SHORTEST, "the shortest window to try"),
-        ("--max", LONGEST, "the longest"),
-        ("--step", STEP, "the step between them"),
+        ("--min", SHORTEST, "the shortest window to try, in seconds"),
+        ("--max", LONGEST, "the longest window to try, in seconds"),
+        ("--step", STEP, "the step from one length to the next, in seconds"),
     ):
         purpose += " (default: %(default)g)"
         parser.add_argument(flag, metavar="SECONDS", type=float, default=default, help=purpose)
-    arguments.add_label_sets(parser, "only these label sets")
-    arguments.add_plot(parser, "the curves")
+    arguments.add_label_sets(parser, "the label sets to analyse (default: all)")
+    arguments.add_plot(parser, "the impurity and deviation curves")
     arguments.add_json(parser)
     arguments.add_reading(parser)
 
@@ -49,7 +58,8 @@ def run(args: argparse.Namespace) -> int:
     for name, choice in choices.items():
         if not choice.crossed:
             log.warning(
-                "the curves of %s never cross; giving the size where they are nearest", name
+                "the curves of %s never cross, so the recommended length is where they are closest",
+                name,
             )
     if args.json:
         arguments.print_json({"label_sets": {name: asdict(c) for name, c in choices.items()}})

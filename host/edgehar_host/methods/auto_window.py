@@ -18,13 +18,17 @@ def with_recommended_window(
         raise InputError("this method has no window to choose; leave out --window auto")
     *_, choice = recommend_windows(recordings, sets or [MAIN_SET]).values()
     if not choice.crossed:
-        log.warning("OPTWIN's curves never cross; they come nearest at %g s", choice.seconds)
+        log.warning("OPTWIN's curves never cross; they are closest at %g s", choice.seconds)
     for seconds in sorted((p.seconds for p in choice.curve), key=lambda s: abs(s - choice.seconds)):
         try:
             recipe = replace(recipe, window=seconds)  # type: ignore[call-arg]
         except InputError:
             continue
-        instead = "" if seconds == choice.seconds else f"; this method's nearest is {seconds:g} s"
+        instead = (
+            ""
+            if seconds == choice.seconds
+            else f"; the nearest that this method allows is {seconds:g} s"
+        )
         log.info("OPTWIN recommends a window of %g s%s", choice.seconds, instead)
         return recipe
     raise InputError("this method allows none of the windows that OPTWIN tried; give --window")

@@ -21,7 +21,7 @@ WINDOW_RANGE = (0.5, 60.0)
 
 @dataclass(frozen=True, kw_only=True)
 class WindowRecipe(Recipe):
-    """The usual way, as a baseline: classify the last `window` seconds as one activity.
+    """Settings for the sliding-window baseline, which classifies the last `window` seconds.
 
     Args:
         preset: "paper" gives the naive baseline of the WMARM paper: a forest on Fourier features.
@@ -36,9 +36,15 @@ class WindowRecipe(Recipe):
 
     method = Window
 
-    preset: str | None = option(str, "NAME", "'paper' is the WMARM paper's naive baseline")
-    window: float | None = option(float, "SECONDS", "default 2.5; 5 with the preset")
-    classifier: str | None = option(str, "KIND", f"{', '.join(CLASSIFIERS)}; default forest")
+    preset: str | None = option(
+        str,
+        "NAME",
+        "'paper' is the baseline of the WMARM paper, a random forest on Fourier features",
+    )
+    window: float | None = option(
+        float, "SECONDS", "from 0.5 to 60 (default: 2.5, or 5 with the preset)"
+    )
+    classifier: str | None = option(str, "KIND", f"{', '.join(CLASSIFIERS)} (default: forest)")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -25,8 +25,8 @@ class WindowScore:
     """OPTWIN's figures for one length of window.
 
     Attributes:
-        seconds: The length.
-        impurity: The share of windows that hold two labels or more.
+        seconds: The window length, in seconds.
+        impurity: The fraction of windows that contain more than one label.
         divergence: How well the classes separate: the mean over the features of the largest
             KL divergence between two classes.
         deviation: The squared distance of `divergence` from its mean over all lengths, scaled to
@@ -49,9 +49,9 @@ class WindowChoice:
     """The window that OPTWIN recommends for one label set.
 
     Attributes:
-        seconds: The recommended length.
+        seconds: The recommended window length, in seconds.
         crossed: Whether the curves of impurity and deviation crossed. If not, `seconds` is only
-            where they come nearest.
+            where they are closest.
         curve: The figures for each length that was tried.
 
     Example:
@@ -73,14 +73,18 @@ def recommend_windows(
     longest: float = LONGEST,
     step: float = STEP,
 ) -> dict[str, WindowChoice]:
-    """Recommend a window length for each label set and, last, for their combination.
+    """Recommend a window length for labelled recordings, using the OPTWIN method.
+
+    The result maps the name of each label set to its `WindowChoice`. If there are several sets, the
+    last entry is for their combination.
 
     Args:
         recordings: Labelled recordings.
-        label_sets: Only these sets. The default is all; the main one is called "label".
-        shortest: The shortest window to try, in seconds.
-        longest: The longest. Lengths that no recording is long enough for are left out.
-        step: The step from one length to the next, in seconds.
+        label_sets: The label sets to analyse. The default is all; the main one is called "label".
+        shortest: The shortest window to try, in seconds. The default is 0.6.
+        longest: The longest window to try, in seconds. The default is 5. Lengths that exceed every
+            recording are left out.
+        step: The step from one length to the next, in seconds. The default is 0.1.
 
     Example:
         >>> list(recommend_windows(recordings, shortest=1, longest=3, step=0.5))
@@ -108,7 +112,7 @@ def window_sizes(shortest: float, longest: float, step: float) -> list[float]:
     ):
         raise InputError(
             f"cannot try {shortest:g} to {longest:g} s in steps of {step:g}; "
-            f"give a rising range of positive sizes, with at most {MOST_SIZES} steps"
+            f"give an increasing range of positive lengths, with at most {MOST_SIZES} steps"
         )
     count = int((longest - shortest) / step + 1e-6) + 1
     return [round(shortest + index * step, 9) for index in range(count)]

@@ -20,19 +20,21 @@ PAPER_RATE = 100
 
 @dataclass(frozen=True, kw_only=True)
 class HierarchicalRecipe(Recipe):
-    """Answer live with the default's large network, then place each change with hindsight.
+    """Settings for the hierarchical method, which dates each change of activity afterwards.
 
-    Several networks, over long and short windows, together give the likeliest sequence of
-    activities. Giving `preset`, `arbitrator` or `search` selects the papers' search instead.
-    Training needs the `deep` extra. The windows' networks export as TFLite, and nothing as C.
+    Live decisions come from the default method's large network. Then several networks, over long
+    and short windows, together give the most likely sequence of activities. Giving `preset`,
+    `arbitrator` or `search` selects the search of the published papers instead. Training needs the
+    `deep` extra. The window networks can be exported as TFLite, but the model cannot be exported
+    as C.
 
     Args:
         preset: "paper" (2020) or "paper-2018" gives the method as published.
-        window: The longest window in seconds, from 2 to 60. The default is about half of what an
-            activity lasts.
+        window: The longest window in seconds, from 2 to 60. The default is about half of an
+            activity's usual length.
         arbitrator: What corrects a window's label from its neighbours in the papers' search:
             "none", "rules" or "lstm". With `search` alone, validation chooses.
-        search: How the papers' search places a change: by "samples" (unless the preset says
+        search: How the papers' search locates a change: by "samples" (unless the preset says
             otherwise), by "windows", or by the slow "naive" scan.
 
     Example:
@@ -44,16 +46,28 @@ class HierarchicalRecipe(Recipe):
     optional_sensors = SENSORS[1:]
 
     preset: str | None = option(
-        str, "NAME", "'paper' (2020) and 'paper-2018' have a network for each pair of activities"
+        str,
+        "NAME",
+        "'paper' (2020) or 'paper-2018' is the method as published, with a network for each pair "
+        "of activities",
     )
     window: float | None = option(
-        float, "SECONDS", "the longest; by default about half of what an activity lasts, up to 60"
+        float,
+        "SECONDS",
+        "the longest window, from 2 to 60 (default: about half of an activity's usual length)",
     )
     arbitrator: str | None = option(
-        str, "KIND", "use the papers' search, with labels corrected by none, rules or lstm"
+        str,
+        "KIND",
+        "use the papers' search, and correct each window's label from its neighbours with "
+        "'none', 'rules' or 'lstm' (default: the preset's; with --search alone, chosen by "
+        "validation)",
     )
     search: str | None = option(
-        str, "KIND", "use the papers' search, placing changes by samples, windows or naive (slow)"
+        str,
+        "KIND",
+        "use the papers' search, and locate each change by 'samples', 'windows' or the slow "
+        "'naive' scan (default: samples, unless the preset says otherwise)",
     )
 
     def __post_init__(self) -> None:

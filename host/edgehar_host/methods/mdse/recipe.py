@@ -35,16 +35,18 @@ UNLEARNED = Policy.cheapest_first(PAPER_BETA, PAPER_ETA)
 
 @dataclass(frozen=True, kw_only=True)
 class MdseRecipe(Recipe):
-    """Let parts of the window vote, in a learned order, and stop as soon as enough agree.
+    """Settings for MDSE, an ensemble that stops early to save computation.
+
+    Subsequences of the window vote on the activity in a learned order, until enough of them agree.
 
     Args:
         preset: "paper" gives the method as published: Fourier features, and a tree for each length.
         window: The window in seconds, from 2 to 16. The default is 5.
         classifier: "network" (the default), "tree" (the preset's), "logistic", or "nearest",
             which cannot be exported as C.
-        beta: The share of the votes that must agree, above 0.5 and below 1.
-        eta: The fewest votes, from 1 to 17. With the preset, `beta` and `eta` default to 0.7 and
-            3. Without it, they are chosen by the accuracy that they gain for their cost.
+        beta: The fraction of the votes that must agree, above 0.5 and below 1.
+        eta: The minimum number of votes, from 1 to 17. With the preset, `beta` and `eta` default to
+            0.7 and 3. Without it, they are chosen to balance accuracy and cost.
 
     Example:
         >>> model = train(recordings, MdseRecipe(window=2, classifier="tree"), validate=False)
@@ -55,22 +57,30 @@ class MdseRecipe(Recipe):
     method = Mdse
     sections = (CostSection(),)
 
-    preset: str | None = option(str, "NAME", "'paper' is Fourier features and a tree a length")
-    window: float | None = option(float, "SECONDS", f"default {WINDOW:g}")
+    preset: str | None = option(
+        str,
+        "NAME",
+        "'paper' is the method as published, with Fourier features and a decision tree for each "
+        "subsequence length",
+    )
+    window: float | None = option(float, "SECONDS", f"from 2 to 16 (default: {WINDOW:g})")
     classifier: str | None = option(
-        str, "KIND", "network (default), tree (the preset's), logistic or nearest (host only)"
+        str,
+        "KIND",
+        "network, tree, logistic, or nearest, which cannot be exported as C (default: network, "
+        "or tree with the preset)",
     )
     beta: float | None = option(
         float,
         "SHARE",
-        f"of the votes that must agree, between 0.5 and 1; {PAPER_BETA} with the preset, "
-        "otherwise chosen by gain over cost",
+        "the fraction of the votes that must agree before voting stops, above 0.5 and below 1 "
+        f"(default: {PAPER_BETA} with the preset, otherwise chosen to balance accuracy and cost)",
     )
     eta: int | None = option(
         int,
         "COUNT",
-        f"the fewest votes, 1 to {COUNT} (the full ensemble); {PAPER_ETA} with the preset, "
-        "otherwise chosen like beta",
+        f"the minimum number of votes, from 1 to {COUNT}, which is the full ensemble (default: "
+        f"{PAPER_ETA} with the preset, otherwise chosen to balance accuracy and cost)",
     )
 
     def __post_init__(self) -> None:

@@ -20,7 +20,10 @@ class CostSection(Section):
         bounds = (
             f"{ensemble['size_bound']:.2f}, or {ensemble['exact_size_bound']:.2f} by the exact sum"
         )
-        return f"{table(_rows(result))}\nThe paper's bound on the mean of subsequences: {bounds}"
+        return (
+            f"{table(_rows(result))}\nThe paper's bound on the mean number of subsequences: "
+            f"{bounds}"
+        )
 
     def html(self, result: Mapping[str, Any]) -> str:
         if not (ensemble := result.get("ensemble")):

@@ -23,14 +23,17 @@ SMOOTHING = 0.3
 
 @dataclass(frozen=True, kw_only=True)
 class WmarmRecipe(Recipe):
-    """Split the window where the activity changed, and answer from what came after.
+    """Settings for WMARM, which handles windows that contain more than one activity.
+
+    It splits the window where the activity changed, and answers from the last segment.
 
     Args:
         preset: "paper" gives the method as published: Fourier features, and a forest for each
             length of segment.
         window: The window in seconds, from 1 to 16. The default is 5.
         classifier: "network" (the default), "forest", "tree" or "logistic".
-        mu: The weight of the last segment's error, from 0 to 1. The default is 0.7.
+        mu: The weight of the last segment's error when the window is split, from 0 to 1. The
+            default is 0.7.
         smoothing: How strongly the previous answer is kept, from 0 to 0.95. The default is 0.3,
             or 0 with the preset.
 
@@ -42,14 +45,25 @@ class WmarmRecipe(Recipe):
 
     method = Wmarm
 
-    preset: str | None = option(str, "NAME", "'paper' is Fourier features and a forest a length")
-    window: float | None = option(float, "SECONDS", f"default {WINDOW:g}")
-    classifier: str | None = option(str, "KIND", f"{', '.join(CLASSIFIERS)}; default network")
+    preset: str | None = option(
+        str,
+        "NAME",
+        "'paper' is the method as published, with Fourier features and a random forest for each "
+        "segment length",
+    )
+    window: float | None = option(float, "SECONDS", f"from 1 to 16 (default: {WINDOW:g})")
+    classifier: str | None = option(str, "KIND", f"{', '.join(CLASSIFIERS)} (default: network)")
     mu: float | None = option(
-        float, "SHARE", f"weight of the last segment's error; default {MU}, and 0.5 is MARM"
+        float,
+        "SHARE",
+        "the weight of the last segment's error when the window is split, from 0 to 1; "
+        f"0.5 gives the unweighted method, MARM (default: {MU})",
     )
     smoothing: float | None = option(
-        float, "SHARE", f"0 (off) to 0.95, against flicker; default {SMOOTHING}, 0 with the preset"
+        float,
+        "SHARE",
+        "how strongly the previous answer is kept, to reduce flips, from 0 (off) to 0.95 "
+        f"(default: {SMOOTHING}, or 0 with the preset)",
     )
 
     def __post_init__(self) -> None:
