@@ -232,4 +232,4 @@ def test_bad_settings_are_refused_without_repeating_a_password(cli, broker, repl
     ):
         (outcome := cli(*replay, "--mqtt", *flags)).assert_refused(words)
         assert "sesame" not in outcome.err
-    cli(*replay).assert_refused("give --mqtt")
+    cli(*replay).assert_refused("add --mqtt")

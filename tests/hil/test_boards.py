@@ -145,6 +145,6 @@ def test_bad_requests_are_refused(cli, saved, six_axes, wmarm, trace, tmp_path, 
     hil(wmarm, "--target", "microbit-v2", "--image", saved(trace)).assert_refused("no image")
     hil(wmarm, "--image", hexadecimal).assert_refused("--image", "native")
     hil(wmarm, "--target", tmp_path / "tty").assert_refused("no serial port")
-    hil(wmarm, "--timeout", "nan").assert_refused("time-out")
+    hil(wmarm, "--timeout", "nan").assert_refused("timeout")
     monkeypatch.setenv("PATH", "")
     hil(wmarm, "--target", "qemu").assert_refused("qemu-system-arm")
