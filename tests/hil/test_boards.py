@@ -142,7 +142,7 @@ def test_bad_requests_are_refused(cli, saved, six_axes, wmarm, trace, tmp_path, 
     hexadecimal = image_file(wmarm, "microbit-v2", tmp_path)
     hil(six_axes, "--target", "microbit-v2").assert_refused("gyroscope")
     hil(wmarm, "--target", "xiao-sense", "--image", hexadecimal).assert_refused("xiao-sense.uf2")
-    hil(wmarm, "--target", "microbit-v2", "--image", saved(trace)).assert_refused("no image")
+    hil(wmarm, "--target", "microbit-v2", "--image", saved(trace)).assert_refused("an image")
     hil(wmarm, "--image", hexadecimal).assert_refused("--image", "native")
     hil(wmarm, "--target", tmp_path / "tty").assert_refused("no serial port")
     hil(wmarm, "--timeout", "nan").assert_refused("timeout")
