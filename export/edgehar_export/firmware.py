@@ -18,5 +18,5 @@ def files_in(folder: Path) -> dict[str, bytes]:
 
 def sensing_runtime() -> dict[str, bytes]:
     """The part of the runtime that firmware with no model needs: all but the models' kernels."""
-    needed = ("ehar_fixed.c", "ehar_gravity.c", "ehar_resampler.c", ".h")
+    needed = ("_fixed.c", "_gravity.c", "_lowpass.c", "_resampler.c", "_sums.c", ".h")
     return {name: text for name, text in files_in(RUNTIME).items() if name.endswith(needed)}

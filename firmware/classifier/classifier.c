@@ -20,12 +20,13 @@ bool job_start(void)
            ehar_selftest(&recogniser, &activity_known_answers) == EHAR_OK;
 }
 
-void job_take_sample(uint32_t number, const int16_t *sample, uint8_t mode)
+void job_take_samples(uint32_t number, const int16_t *samples, size_t count, uint8_t mode)
 {
+    const uint32_t last = number + (uint32_t)count - 1;
     ehar_decision decision;
 
-    if (ehar_push(&recogniser, sample, &decision)) {
-        decision.sample = number;
+    while (ehar_push_block(&recogniser, &samples, &count, &decision)) {
+        decision.sample = last - (uint32_t)count;
         decision.began += origin;
         report_decision(&decision);
         activity = decision.activity;

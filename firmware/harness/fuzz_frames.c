@@ -7,10 +7,11 @@
 static uint8_t encoded[2 * sizeof(frame_decoder)];
 static size_t encoded_length;
 
-static void collect(uint8_t byte)
+static void collect(const uint8_t *bytes, size_t count)
 {
-    assert(encoded_length < sizeof encoded);
-    encoded[encoded_length++] = byte;
+    assert(encoded_length + count <= sizeof encoded);
+    memcpy(encoded + encoded_length, bytes, count);
+    encoded_length += count;
 }
 
 static void encode(const frame *message)

@@ -25,7 +25,13 @@ bool nrf_pin_read(uint8_t pin);
 
 /* Make a pin an input that interrupts, once, when it leaves the level `high`. */
 void nrf_pin_watch(uint8_t pin, bool high, uint32_t pull);
-bool nrf_pin_has_moved(uint8_t pin);
+
+/* Inline, because it is asked at every wake. */
+extern volatile uint32_t nrf_moved_pins[];
+static inline bool nrf_pin_has_moved(uint8_t pin)
+{
+    return nrf_moved_pins[pin / 32] >> pin % 32 & 1;
+}
 
 /* Never returns. The chip resets when the pin goes low. */
 void nrf_switch_off(uint8_t waking_pin);

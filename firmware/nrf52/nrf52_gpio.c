@@ -5,7 +5,7 @@
 #define PORT_PINS  32
 #define SENSE_BITS P_PIN_CNF_SENSE_LOW /* which has both */
 
-static volatile uint32_t moved[PORTS];
+volatile uint32_t nrf_moved_pins[PORTS];
 
 static uint32_t base_of(size_t port)
 {
@@ -47,15 +47,10 @@ bool nrf_pin_read(uint8_t pin)
 void nrf_pin_watch(uint8_t pin, bool high, uint32_t pull)
 {
     interrupts_off();
-    moved[pin / PORT_PINS] &= ~bit_of(pin);
+    nrf_moved_pins[pin / PORT_PINS] &= ~bit_of(pin);
     nrf_pin_configure(pin, pull); /* first on its own, or the pin may latch (erratum 210) */
     nrf_pin_configure(pin, pull | (high ? P_PIN_CNF_SENSE_LOW : P_PIN_CNF_SENSE_HIGH));
     interrupts_on();
-}
-
-bool nrf_pin_has_moved(uint8_t pin)
-{
-    return moved[pin / PORT_PINS] & bit_of(pin);
 }
 
 /* A latch clears only once its pin is no longer sensed. */
@@ -77,7 +72,7 @@ void nrf_pin_handler(void)
         for (size_t port = 0; port < PORTS; port++) {
             const uint32_t latched = P_LATCH(base_of(port));
             stop_watching(port, latched);
-            moved[port] |= latched;
+            nrf_moved_pins[port] |= latched;
         }
     }
     nrf_uart_update();

@@ -34,7 +34,7 @@ static bool wait_for(uint32_t events, size_t bytes)
 {
     ended = false;
     TWIM0_INTEN = events;
-    port_sleep(port_now() + GRACE_US + (uint32_t)bytes * BYTE_US, has_ended);
+    nrf_sleep_for(GRACE_US + (uint32_t)bytes * BYTE_US, has_ended);
     return ended;
 }
 

@@ -47,6 +47,9 @@ void nrf_pins_start(void);
 void nrf_uart_start(uint8_t tx, uint8_t rx);
 void nrf_i2c_choose_pins(uint8_t scl, uint8_t sda);
 
+/* As port_sleep(), with a deadline so long from now. */
+void nrf_sleep_for(uint32_t microseconds, bool (*is_done)(void));
+
 /* The next four are for handlers, which never interrupt one another, or with interrupts off. */
 
 /* Returns whether the crystal runs yet. Once it does, nrf_uart_update() is called. */

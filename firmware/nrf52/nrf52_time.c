@@ -34,35 +34,39 @@ void nrf_alarm_handler(void)
 #else
 
 /* 512 ticks of 32,768 Hz are exactly 15,625 microseconds. */
-#define TICKS         512
-#define MICROSECONDS  15625
+#define TICKS        512
+#define MICROSECONDS 15625
+#define TICK_RATE                                                                                  \
+    ((uint32_t)(((uint64_t)TICKS << 32) / MICROSECONDS) + 1) /* in Q32, rounded up                 \
+                                                              */
 #define COUNTER_MASK  0xFFFFFF /* it wraps after 512 s, and port_now() is called far more often */
 #define NEAREST_ALARM 3        /* ticks; the RTC can miss one that is under two ahead */
 
-static uint32_t counter;
-static uint64_t scaled_time = (uint64_t)NRF_FIRST_MICROSECOND * TICKS;
+static struct {
+    uint64_t scaled_time;
+    uint32_t counter;
+} last = {.scaled_time = (uint64_t)NRF_FIRST_MICROSECOND * TICKS};
 
 void nrf_time_start(void)
 {
     RTC0_TASKS_STOP = 0; /* erratum 20: this write makes the other registers valid */
     RTC0_INTENSET = RTC0_INTENSET_COMPARE0;
     RTC0_TASKS_START = 1;
-    counter = RTC0_COUNTER;
+    last.counter = RTC0_COUNTER;
 }
 
 uint32_t port_now(void)
 {
-    const uint32_t ticks = (RTC0_COUNTER - counter) & COUNTER_MASK;
+    const uint32_t ticks = (RTC0_COUNTER - last.counter) & COUNTER_MASK;
 
-    counter += ticks;
-    scaled_time += (uint64_t)ticks * MICROSECONDS;
-    return (uint32_t)(scaled_time / TICKS);
+    last.counter += ticks;
+    last.scaled_time += (uint64_t)ticks * MICROSECONDS;
+    return (uint32_t)(last.scaled_time / TICKS);
 }
 
 static void set_alarm(uint32_t now, uint32_t microseconds)
 {
-    const uint32_t ticks = microseconds / MICROSECONDS * TICKS +
-                           microseconds % MICROSECONDS * TICKS / MICROSECONDS + 1;
+    const uint32_t ticks = (uint32_t)((uint64_t)microseconds * TICK_RATE >> 32) + 1;
 
     nrf_clock_tend(now);
     RTC0_CC[0] = (RTC0_COUNTER + (ticks > NEAREST_ALARM ? ticks : NEAREST_ALARM)) & COUNTER_MASK;
@@ -75,16 +79,35 @@ void nrf_alarm_handler(void)
 
 #endif
 
+/* Interrupts are off, so one between the check and the WFI stays pending, and ends the WFI. */
+__attribute__((always_inline)) static inline void sleep_from(uint32_t now, uint32_t microseconds,
+                                                             bool (*is_done)(void))
+{
+    const uint32_t deadline = now + microseconds;
+
+    set_alarm(now, microseconds);
+    if (NRF_ON_QEMU && port_is_due(deadline)) { /* only its timer can pass an alarm as it is set */
+        return;
+    }
+    for (bool woken = false; !(is_done != NULL && is_done()) && !(woken && port_is_due(deadline));
+         woken = true) {
+        __asm__ volatile("dsb; wfi; cpsie i; isb; cpsid i" ::: "memory");
+    }
+}
+
 void port_sleep(uint32_t deadline, bool (*is_done)(void))
 {
-    /* An interrupt between the check and the WFI stays pending while masked, and ends the WFI. */
     interrupts_off();
     const uint32_t now = port_now();
     if (port_is_before(now, deadline)) {
-        set_alarm(now, deadline - now);
-        while (!(is_done != NULL && is_done()) && !port_is_due(deadline)) {
-            __asm__ volatile("dsb; wfi; cpsie i; isb; cpsid i" ::: "memory");
-        }
+        sleep_from(now, deadline - now, is_done);
     }
+    interrupts_on();
+}
+
+void nrf_sleep_for(uint32_t microseconds, bool (*is_done)(void))
+{
+    interrupts_off();
+    sleep_from(port_now(), microseconds, is_done);
     interrupts_on();
 }

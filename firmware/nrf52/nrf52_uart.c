@@ -21,17 +21,22 @@ static uint32_t level(const volatile queue *q)
     return q->put - q->taken;
 }
 
-static void put(volatile queue *q, uint8_t byte)
+static void put(volatile queue *q, const uint8_t *bytes, size_t count)
 {
-    q->bytes[q->put % QUEUE_BYTES] = byte;
-    q->put++;
+    uint32_t at = q->put;
+
+    for (const uint8_t *const end = bytes + count; bytes != end; bytes++) {
+        q->bytes[at++ % QUEUE_BYTES] = *bytes;
+    }
+    q->put = at;
 }
 
 static uint8_t take(volatile queue *q)
 {
-    const uint8_t byte = q->bytes[q->taken % QUEUE_BYTES];
+    const uint32_t count = q->taken;
+    const uint8_t byte = q->bytes[count % QUEUE_BYTES];
 
-    q->taken++;
+    q->taken = count + 1;
     return byte;
 }
 
@@ -102,7 +107,7 @@ void nrf_uart_handler(void)
         UART0_EVENTS_RXDRDY = 0; /* first, as reading RXD raises it again for the next byte */
         const uint8_t byte = (uint8_t)UART0_RXD;
         if (level(&input) < QUEUE_BYTES) { /* else its frame will fail the CRC, and be counted */
-            put(&input, byte);
+            put(&input, &byte, 1);
         }
     }
     while (UART0_EVENTS_TXDRDY) {
@@ -126,13 +131,13 @@ uint8_t port_serial_read(void)
     return take(&input);
 }
 
-void port_serial_write(uint8_t byte)
+void port_serial_write(const uint8_t *bytes, size_t count)
 {
-    while (level(&output) == QUEUE_BYTES) {
+    while (QUEUE_BYTES - level(&output) < count) {
         port_pause(32 * BYTE_US);
     }
-    put(&output, byte);
-    if (level(&output) == 1) { /* else the bytes before it are already under way */
+    put(&output, bytes, count);
+    if (!sending) { /* else the handler will come to them */
         interrupts_off();
         nrf_uart_update();
         interrupts_on();

@@ -77,7 +77,7 @@ bool job_start(void)
     return true;
 }
 
-void job_take_sample(uint32_t number, const int16_t *sample, uint8_t mode)
+static void record(uint32_t number, const int16_t *sample, uint8_t mode)
 {
     if (state == STOPPED) {
         return;
@@ -99,6 +99,13 @@ void job_take_sample(uint32_t number, const int16_t *sample, uint8_t mode)
     }
     if (!has_room_for(++block.fields.samples + 1u)) {
         write_block();
+    }
+}
+
+void job_take_samples(uint32_t number, const int16_t *samples, size_t count, uint8_t mode)
+{
+    for (; count > 0; count--, samples += WEARABLE_CHANNELS) {
+        record(number++, samples, mode);
     }
 }
 

@@ -124,20 +124,31 @@ typedef struct {
 /* The state of a resampler. The caller owns it; its fields are private. */
 typedef struct {
     const ehar_sensor *sensor;
-    int16_t *history; /* for each channel, a ring of `length` readings from the newest on */
+    int16_t *history; /* for each channel, room for `length` readings, oldest first */
+    int16_t *table;   /* the filter's weights for each phase, or NULL */
     size_t length;
-    size_t newest;
-    int32_t step;  /* the time from one reading to the next */
-    int32_t ahead; /* from the next sample to the newest reading */
-    int32_t phase; /* from one entry of the filter's kernel to the next */
-    int8_t axes[6];
+    size_t filled;
+    int32_t step;      /* the time from one reading to the next */
+    int32_t ahead;     /* from the next sample to the newest reading */
+    int32_t lookahead; /* what `ahead` must reach before that sample can be made */
+    int32_t grain;     /* from one entry of the filter's kernel to the next */
+    int32_t stride;    /* `step`, as a distance in the kernel */
+    uint8_t taps;      /* the readings that make a sample; an even number */
+    uint8_t phases;    /* the positions that a sample can have between two readings */
     uint8_t channels;
-    bool empty;
+    struct ehar_route {
+        int16_t whole, fraction; /* of the scale, both with the axis's sign */
+        uint8_t channel;
+    } routes[6]; /* from each of the sensor's channels to one of the model's */
 } ehar_resampler;
 
 /* The size of the `history` array for a sensor of up to `sensor_hz`. The arguments are integers. */
 #define EHAR_RESAMPLER_WORDS(sensor_hz, model_hz, channels)                                        \
-    ((size_t)((8L * (sensor_hz) / (model_hz) + 11) * (channels)))
+    ((size_t)((10L * (sensor_hz) / (model_hz) + 11) * (channels)))
+
+/* If `history` has this many more words, the resampler keeps a table of its filter's weights there.
+ * It is then faster, but rounds each sample's time to 1/64 of a period. */
+#define EHAR_RESAMPLER_TABLE_WORDS 728
 
 /* Prepare `resampler` to convert the readings of `sensor` into samples for `model`. `history` has
  * `words` elements. Both it and `sensor` must outlive `resampler`. After a failure, the resampler
@@ -152,8 +163,8 @@ void ehar_resampler_reset(ehar_resampler *resampler);
 void ehar_resampler_push(ehar_resampler *resampler, const int16_t *reading);
 
 /* After each push, call this until it returns false. Each `sample` is ready for ehar_push(). It
- * comes 4 to 5 periods of the slower rate late, but is not shifted: the first is at the time of the
- * first reading. */
+ * comes about 4 periods of the slower rate late, but is not shifted: the first is at the time of
+ * the first reading. */
 bool ehar_resampler_pop(ehar_resampler *resampler, int16_t *sample);
 
 /* ---- Optional: checking the sensor's scale and orientation ---- */

@@ -174,6 +174,10 @@ EHAR_INLINE void ehar_store_channels(int16_t *slot, size_t length, const int16_t
     }
 }
 
+/* Likewise for `count` consecutive samples, which go to consecutive slots. */
+void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size_t channels,
+                      size_t count);
+
 /* Copy `count` words, lowest first, so `to` may overlap the start of `from`. */
 void ehar_slide(int16_t *to, const int16_t *from, size_t count);
 

@@ -175,13 +175,61 @@ EHAR_NOINLINE static void judge_second(ehar_gravity *check)
     }
 }
 
-EHAR_INLINE void add_deviation(ehar_gravity *check, const int16_t *sample, size_t axis)
+EHAR_INLINE uint32_t coarse_square(int32_t deviation)
 {
-    const int32_t deviation = (int32_t)sample[axis] - check->first[axis];
-    const int32_t coarse = (deviation + (1 << (COARSE_BITS - 1))) >> COARSE_BITS;
+    const int32_t coarse = deviation >> COARSE_BITS;
 
-    check->sums[axis] += deviation;
-    check->squares += (uint32_t)(coarse * coarse);
+    return (uint32_t)(coarse * coarse);
+}
+
+/* Add 1 or more samples, `stride` words apart, to the sums of the unfinished second. */
+EHAR_INLINE void add_deviations(ehar_gravity *check, const int16_t *sample, size_t stride,
+                                size_t count)
+{
+    /* Each deviation is half a coarse step too large, which rounds it before it is squared. */
+    const int32_t half = 1 << (COARSE_BITS - 1), excess = half * (int32_t)count;
+    const int32_t x0 = check->first[0] - half, y0 = check->first[1] - half;
+    const int32_t z0 = check->first[2] - half;
+    int32_t xs = check->sums[0] - excess, ys = check->sums[1] - excess;
+    int32_t zs = check->sums[2] - excess;
+    uint32_t squares = check->squares;
+
+    do {
+        const int32_t x = sample[0] - x0, y = sample[1] - y0, z = sample[2] - z0;
+        xs += x;
+        ys += y;
+        zs += z;
+        squares += coarse_square(x) + coarse_square(y) + coarse_square(z);
+        sample += stride;
+    } while (--count != 0);
+    check->sums[0] = xs;
+    check->sums[1] = ys;
+    check->sums[2] = zs;
+    check->squares = squares;
+}
+
+/* The samples must not run past the end of a second. */
+EHAR_INLINE void take(ehar_gravity *check, const int16_t *samples, size_t stride, size_t count)
+{
+    if (check->filled == 0) {
+        for (size_t axis = 0; axis < 3; axis++) {
+            check->first[axis] = samples[axis];
+            check->sums[axis] = 0;
+        }
+        check->squares = 0;
+    }
+    add_deviations(check, samples, stride, count);
+    check->filled = (uint16_t)(check->filled + count);
+    if (check->filled == check->length) {
+        check->filled = 0;
+        judge_second(check);
+    }
+}
+
+EHAR_INLINE uint8_t public_faults(const ehar_gravity *check)
+{
+    return (uint8_t)((check->faults & (EHAR_WRONG_SCALE | EHAR_WRONG_ORIENTATION)) |
+                     (check->faults & MOVING_IS_UNUSUAL ? EHAR_WRONG_ORIENTATION : 0));
 }
 
 uint8_t ehar_gravity_push(ehar_gravity *check, const int16_t *sample)
@@ -189,22 +237,21 @@ uint8_t ehar_gravity_push(ehar_gravity *check, const int16_t *sample)
     if (check->usual == NULL) {
         return 0;
     }
-    if (check->filled == 0) {
-        for (size_t axis = 0; axis < 3; axis++) {
-            check->first[axis] = sample[axis];
-            check->sums[axis] = 0;
-        }
-        check->squares = 0;
+    take(check, sample, 0, 1);
+    return public_faults(check);
+}
+
+uint8_t ehar_gravity_push_block(ehar_gravity *check, const int16_t *samples, size_t channels,
+                                size_t count)
+{
+    while (count > 0) {
+        const size_t room = (size_t)check->length - check->filled;
+        const size_t taken = count < room ? count : room;
+        take(check, samples, channels, taken);
+        samples += taken * channels;
+        count -= taken;
     }
-    add_deviation(check, sample, 0);
-    add_deviation(check, sample, 1);
-    add_deviation(check, sample, 2);
-    if (++check->filled == check->length) {
-        check->filled = 0;
-        judge_second(check);
-    }
-    return (uint8_t)((check->faults & (EHAR_WRONG_SCALE | EHAR_WRONG_ORIENTATION)) |
-                     (check->faults & MOVING_IS_UNUSUAL ? EHAR_WRONG_ORIENTATION : 0));
+    return public_faults(check);
 }
 
 bool ehar_gravity_suggest(const ehar_gravity *check, const int8_t *now, int8_t *better)

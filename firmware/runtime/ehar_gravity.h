@@ -1,4 +1,4 @@
-/* What a model knows of gravity in its training data. The generator fills it in. Private. */
+/* The gravity check's tables, which the generator fills in, and its intake by blocks. Private. */
 #ifndef EHAR_GRAVITY_H
 #define EHAR_GRAVITY_H
 
@@ -15,5 +15,10 @@ struct ehar_posture {
     ehar_directions moving; /* over its seconds of motion */
     uint16_t gravity;       /* its size at rest, in counts */
 };
+
+/* As ehar_gravity_push(), for `count` samples of `channels` values. The check must have started
+ * without an error. */
+uint8_t ehar_gravity_push_block(ehar_gravity *check, const int16_t *samples, size_t channels,
+                                size_t count);
 
 #endif

@@ -16,6 +16,15 @@ EHAR_INLINE uint32_t ehar_load_pair(const int16_t *at)
     return *(const ehar_packed *)at;
 }
 
+/* Load a pair and move past it, in one instruction. */
+EHAR_INLINE uint32_t ehar_take_pair(const int16_t **at)
+{
+    uint32_t pair;
+
+    __asm__("ldr %0, [%1], #4" : "=r"(pair), "+r"(*at) : "Q"(*(const ehar_packed *)*at));
+    return pair;
+}
+
 EHAR_INLINE void ehar_store_pair(int16_t *at, uint32_t pair)
 {
     *(ehar_packed *)at = pair;
@@ -26,6 +35,15 @@ EHAR_INLINE uint32_t ehar_pack(int32_t first, int32_t second)
     uint32_t pair;
 
     __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(pair) : "r"(first), "r"(second));
+    return pair;
+}
+
+/* The second halves of two pairs. */
+EHAR_INLINE uint32_t ehar_pack_seconds(uint32_t first, uint32_t second)
+{
+    uint32_t pair;
+
+    __asm__("pkhtb %0, %2, %1, asr #16" : "=r"(pair) : "r"(first), "r"(second));
     return pair;
 }
 

@@ -2,40 +2,12 @@
 #include "ehar_resampler.h"
 
 #include "ehar_axes.h"
-#include "ehar_fixed.h"
-
-#define REACH     4  /* of the kernel to each side, in its own periods */
-#define PHASES    64 /* entries a period */
-#define FINE_BITS 8  /* of a place in the kernel, below its index */
+#include "ehar_lowpass.h"
 
 #define SCALE_BITS 14 /* of EHAR_SCALE_UNIT */
 
 #define MOST_INPUTS_AN_OUTPUT 20 /* more could overflow the sums */
-
-/* From the centre outwards, in Q11: sinc(1.2 t) under a Kaiser window with a beta of 4. The cutoff
- * is past half of the model's rate, so that the filter is still flat there: recordings made at that
- * rate keep their noise up to it, and features of stillness depend on that. */
-/* clang-format off */
-static const int16_t kernel[REACH * PHASES + 1] = {
-    2048, 2047, 2043, 2037, 2028, 2017, 2004, 1988, 1970, 1949, 1927, 1902, 1875, 1845, 1814, 1781,
-    1746, 1709, 1671, 1631, 1589, 1546, 1502, 1456, 1409, 1361, 1313, 1263, 1213, 1161, 1110, 1058,
-    1006,  953,  901,  848,  796,  743,  692,  640,  589,  539,  489,  440,  392,  345,  299,  254,
-     211,  168,  127,   87,   49,   12,  -23,  -57,  -89, -120, -149, -176, -201, -225, -247, -268,
-    -286, -303, -318, -332, -344, -354, -362, -369, -374, -378, -381, -381, -381, -379, -376, -371,
-    -366, -359, -351, -342, -333, -322, -311, -298, -286, -272, -258, -243, -228, -213, -198, -182,
-    -166, -150, -133, -117, -101,  -85,  -70,  -54,  -39,  -24,   -9,    5,   18,   32,   44,   56,
-      68,   79,   89,   99,  108,  116,  124,  131,  138,  143,  148,  152,  156,  159,  161,  163,
-     164,  164,  164,  163,  161,  159,  157,  154,  150,  146,  142,  137,  132,  127,  121,  115,
-     109,  102,   95,   89,   82,   75,   68,   61,   54,   47,   40,   33,   26,   19,   13,    6,
-       0,   -6,  -12,  -17,  -23,  -28,  -32,  -37,  -41,  -45,  -49,  -52,  -55,  -58,  -60,  -62,
-     -64,  -65,  -67,  -67,  -68,  -68,  -68,  -68,  -68,  -67,  -66,  -65,  -63,  -62,  -60,  -58,
-     -56,  -54,  -52,  -49,  -47,  -44,  -41,  -38,  -36,  -33,  -30,  -27,  -24,  -22,  -19,  -16,
-     -13,  -11,   -8,   -6,   -3,   -1,    1,    4,    6,    8,    9,   11,   13,   14,   15,   17,
-      18,   19,   19,   20,   21,   21,   22,   22,   22,   22,   22,   22,   22,   21,   21,   20,
-      20,   19,   19,   18,   17,   16,   16,   15,   14,   13,   12,   11,   10,   10,    9,    8,
-       7,
-};
-/* clang-format on */
+#define CLOCK_MARGIN          6  /* old readings that a correction of the clock may call for */
 
 static bool is_axis_map(const int8_t *axes)
 {
@@ -62,6 +34,37 @@ static int32_t step_of(uint16_t model_hz, uint32_t millihertz)
     return (int32_t)quotient;
 }
 
+static void find_routes(ehar_resampler *resampler, const ehar_sensor *sensor)
+{
+    for (uint8_t channel = 0; channel < resampler->channels; channel++) {
+        const int axis = ehar_mapped_axis(sensor->axes, channel), sign = axis < 0 ? -1 : 1;
+        const int32_t scale = channel < 3 ? sensor->accelerometer_scale : sensor->gyroscope_scale;
+        struct ehar_route *const route =
+            &resampler->routes[(channel < 3 ? 0 : 3) + sign * axis - 1];
+        route->whole = (int16_t)(sign * ehar_clamp16(scale >> SCALE_BITS));
+        route->fraction = (int16_t)(sign * (scale & (EHAR_SCALE_UNIT - 1)));
+        route->channel = channel;
+    }
+}
+
+/* The table takes the start of the memory, if that leaves the readings some room to spare. */
+static void share_memory(ehar_resampler *resampler, int16_t *memory, size_t words)
+{
+    const size_t table_words = resampler->phases * ehar_lowpass_row_words(resampler);
+    const size_t ample = (size_t)(resampler->taps + resampler->taps / 8 + 2) * resampler->channels;
+
+    if (words < table_words + ample) {
+        resampler->table = NULL;
+        resampler->phases = UINT8_MAX; /* as they now cost nothing */
+    } else {
+        resampler->table = memory;
+        memory += table_words;
+        words -= table_words;
+    }
+    resampler->history = memory;
+    resampler->length = words / resampler->channels;
+}
+
 ehar_status ehar_resampler_init(ehar_resampler *resampler, const ehar_model *model,
                                 const ehar_sensor *sensor, int16_t *history, size_t words)
 {
@@ -79,192 +82,150 @@ ehar_status ehar_resampler_init(ehar_resampler *resampler, const ehar_model *mod
         !is_axis_map(sensor->axes)) {
         return EHAR_ERROR_SENSOR;
     }
-    const int32_t step = step_of(model->rate_hz, sensor->millihertz);
-    /* For a slow sensor the kernel is stretched, to keep its cutoff at half the sensor's rate. */
-    const int32_t stretched = step + step / 5;
-    const int32_t period = stretched > EHAR_RESAMPLER_PERIOD ? stretched : EHAR_RESAMPLER_PERIOD;
-
-    resampler->length = words / model->channels;
-    if (resampler->length < (size_t)(2 * REACH * period / step + 2)) {
+    resampler->channels = model->channels;
+    resampler->step = step_of(model->rate_hz, sensor->millihertz);
+    ehar_lowpass_design(resampler, EHAR_RESAMPLER_PERIOD);
+    share_memory(resampler, history, words);
+    if (resampler->length < resampler->taps) {
         return EHAR_ERROR_WORKSPACE;
     }
     resampler->sensor = sensor;
-    resampler->history = history;
-    resampler->channels = model->channels;
-    for (uint8_t channel = 0; channel < 6; channel++) {
-        resampler->axes[channel] = ehar_mapped_axis(sensor->axes, channel);
-    }
-    resampler->step = step;
-    resampler->phase = period / PHASES;
+    find_routes(resampler, sensor);
+    ehar_resampler_set_step(resampler, resampler->step);
     ehar_resampler_reset(resampler);
     return EHAR_OK;
+}
+
+void ehar_resampler_set_step(ehar_resampler *resampler, int32_t step)
+{
+    resampler->step = step;
+    /* Less half a phase, so that each sample gets the nearest. */
+    resampler->lookahead = (resampler->taps / 2 - 1) * step - step / (2 * resampler->phases);
+    ehar_lowpass_tune(resampler);
 }
 
 void ehar_resampler_reset(ehar_resampler *resampler)
 {
     if (resampler->sensor != NULL) {
         resampler->ahead = -resampler->step;
-        resampler->newest = 0;
-        resampler->empty = true;
+        resampler->filled = 0;
     }
 }
 
-/* The first reading stands in for all that came before it. */
-EHAR_NOINLINE static void fill_history(ehar_resampler *resampler, const int16_t *reading)
-{
-    volatile int16_t *slot = resampler->history; /* volatile, or it becomes memset */
+/* ---- Readings in ---- */
 
-    for (size_t channel = 0; channel < resampler->channels; channel++) {
-        for (size_t i = 0; i < resampler->length; i++) {
-            *slot++ = reading[channel];
+/* The history slides, where a ring would not, so that a sample's readings are one run of memory.
+ * At the start, the first `reading` stands in for all that came before it. */
+EHAR_NOINLINE static void make_room(ehar_resampler *resampler, const int16_t *reading)
+{
+    const size_t margin = (resampler->length - resampler->taps) / 4;
+    const size_t kept = resampler->taps - 1u + (margin < CLOCK_MARGIN ? margin : CLOCK_MARGIN);
+    int16_t *run = resampler->history;
+
+    for (size_t channel = 0; channel < resampler->channels; channel++, run += resampler->length) {
+        if (resampler->filled > 0) {
+            ehar_slide(run, run + resampler->filled - kept, kept);
+        } else {
+            for (size_t i = 0; i < kept; i++) {
+                ((volatile int16_t *)run)[i] = reading[channel]; /* or it becomes memset */
+            }
         }
     }
-    resampler->empty = false;
+    resampler->filled = kept;
 }
 
-EHAR_INLINE int32_t lookahead(const ehar_resampler *resampler)
+/* Where the next reading goes. There is room for at least one. */
+EHAR_INLINE int16_t *next_slot(ehar_resampler *resampler, const int16_t *reading)
 {
-    return REACH * PHASES * resampler->phase;
-}
-
-const int16_t *ehar_resampler_feed(ehar_resampler *resampler, const int16_t *reading,
-                                   const int16_t *end)
-{
-    if (resampler->empty) {
-        fill_history(resampler, reading);
+    if (resampler->filled == 0 || resampler->filled == resampler->length) {
+        make_room(resampler, reading);
     }
-    int16_t *const rings = resampler->history;
-    const size_t length = resampler->length;
-    const uint8_t channels = resampler->channels;
-    const int32_t step = resampler->step, enough = lookahead(resampler);
-    size_t newest = resampler->newest;
-    int32_t ahead = resampler->ahead;
+    return resampler->history + resampler->filled;
+}
 
-    do {
-        newest = (newest > 0 ? newest : length) - 1;
-        ehar_store_channels(rings + newest, length, reading, channels);
-        reading += channels;
-        ahead += step;
-    } while (ahead < enough && reading != end);
-    resampler->newest = newest;
-    resampler->ahead = ahead;
-    return reading;
+size_t ehar_resampler_push_block(ehar_resampler *resampler, const int16_t *readings, size_t count)
+{
+    int16_t *const slot = next_slot(resampler, readings);
+    const size_t room = resampler->length - resampler->filled;
+    const size_t taken = count < room ? count : room;
+
+    resampler->filled += taken;
+    resampler->ahead += (int32_t)taken * resampler->step;
+    ehar_store_block(slot, resampler->length, readings, resampler->channels, taken);
+    return taken;
 }
 
 void ehar_resampler_push(ehar_resampler *resampler, const int16_t *reading)
 {
     if (resampler->sensor != NULL) {
-        ehar_resampler_feed(resampler, reading, reading + resampler->channels);
+        ehar_store_channels(next_slot(resampler, reading), resampler->length, reading,
+                            resampler->channels);
+        resampler->filled++;
+        resampler->ahead += resampler->step;
     }
 }
 
-/* One sensor's readings times their weights, and the weights themselves. */
-typedef struct {
-    int32_t x, y, z, weights;
-} weighted;
+/* ---- Samples out ---- */
 
-EHAR_INLINE int32_t weight_at(int32_t place)
+/* Scale a weighted mean, and put it in its channel. Both steps round to nearest. */
+EHAR_INLINE void put(int16_t *sample, const struct ehar_route *route, int32_t sum, int32_t weights)
 {
-    return kernel[(ehar_abs(place) + (1 << (FINE_BITS - 1))) >> FINE_BITS];
+    const int32_t half = ((weights >> 1) ^ (sum >> 31)) - (sum >> 31); /* with the sum's sign */
+    const int32_t mean = ehar_clamp16((sum + half) / weights);
+    const int32_t part = ehar_multiply_add(mean, route->fraction, EHAR_SCALE_UNIT / 2);
+
+    sample[route->channel] = (int16_t)ehar_clamp16(mean * route->whole + (part >> SCALE_BITS));
 }
 
-EHAR_INLINE void add_one(weighted *sum, const int16_t *x, size_t length, int32_t weight)
-{
-    sum->x += weight * x[0];
-    sum->y += weight * x[length];
-    sum->z += weight * x[2 * length];
-    sum->weights += weight;
-}
-
-/* Add `count` readings that lie side by side, the first at `place` and each `stride` earlier. */
-EHAR_INLINE void add_run(weighted *sum, const int16_t *x, size_t length, size_t count,
-                         int32_t place, int32_t stride)
-{
-    const int16_t *const end = x + count;
-
-#ifdef EHAR_DSP
-    if (count & 1) {
-        add_one(sum, x++, length, weight_at(place));
-        place -= stride;
-    }
-    for (; x != end; x += 2, place -= stride) {
-        const int32_t first = weight_at(place);
-        const uint32_t pair = ehar_pack(first, weight_at(place -= stride));
-        sum->x = (int32_t)ehar_smlad(pair, ehar_load_pair(x), (uint32_t)sum->x);
-        sum->y = (int32_t)ehar_smlad(pair, ehar_load_pair(x + length), (uint32_t)sum->y);
-        sum->z = (int32_t)ehar_smlad(pair, ehar_load_pair(x + 2 * length), (uint32_t)sum->z);
-        sum->weights = (int32_t)ehar_smlad(pair, EHAR_ONES, (uint32_t)sum->weights);
-    }
-#else
-    for (; x != end; x++, place -= stride) {
-        add_one(sum, x, length, weight_at(place));
-    }
-#endif
-}
-
-static int32_t to_place(const ehar_resampler *resampler, int32_t time)
-{
-    return (int32_t)(((uint32_t)time << FINE_BITS) / (uint32_t)resampler->phase);
-}
-
-EHAR_INLINE int32_t divide_to_nearest(int32_t dividend, int32_t divisor)
-{
-    return (dividend + (dividend < 0 ? -divisor / 2 : divisor / 2)) / divisor;
-}
-
-/* One sensor's own three channels at the time of the next output. */
-EHAR_NOINLINE static void filter(const ehar_resampler *resampler, const int16_t *rings,
-                                 int32_t filtered[3])
-{
-    const int32_t reach = (int32_t)REACH * PHASES << FINE_BITS;
-    const int32_t stride = to_place(resampler, resampler->step);
-    const int32_t newest = to_place(resampler, resampler->ahead);
-    const size_t length = resampler->length;
-    /* Counting back from the newest: the first reading within reach, and the first past it. */
-    const size_t first = (size_t)((newest - reach) / stride + 1);
-    const size_t end = (size_t)((newest + reach - 1) / stride + 1);
-    weighted sum;
-
-    sum.x = sum.y = sum.z = sum.weights = 0; /* an initialiser could become memset */
-    for (size_t age = first, count; age < end; age += count) { /* twice, if the rings wrap */
-        const size_t at = (resampler->newest + age) % length;
-        count = end - age < length - at ? end - age : length - at;
-        add_run(&sum, rings + at, length, count, newest - (int32_t)age * stride, stride);
-    }
-    filtered[0] = ehar_clamp16(divide_to_nearest(sum.x, sum.weights));
-    filtered[1] = ehar_clamp16(divide_to_nearest(sum.y, sum.weights));
-    filtered[2] = ehar_clamp16(divide_to_nearest(sum.z, sum.weights));
-}
-
-/* The three channels from `first` on, in the model's axes and counts. */
+/* The sensor's three channels from `first` on, in each of the next `count` samples. */
 EHAR_NOINLINE static void make_channels(const ehar_resampler *resampler, size_t first,
-                                        int32_t scale, int16_t *sample)
+                                        int16_t *sample, size_t count)
 {
-    const int32_t whole = ehar_clamp16(scale >> SCALE_BITS);
-    const int32_t fraction = scale & (EHAR_SCALE_UNIT - 1);
-    int32_t filtered[3];
+    const struct ehar_route *const routes = resampler->routes + first;
+    const int16_t *const run = resampler->history + first * resampler->length;
+    const uint32_t latest = (uint32_t)(resampler->filled - resampler->taps);
+    uint32_t overdue = (uint32_t)(resampler->ahead - resampler->lookahead);
 
-    filter(resampler, resampler->history + first * resampler->length, filtered);
-    for (size_t channel = first; channel < first + 3; channel++) {
-        const int8_t axis = resampler->axes[channel];
-        const int32_t value = axis < 0 ? -filtered[-axis - 1] : filtered[axis - 1];
-        const int32_t part = value * fraction; /* its halves round away from zero */
-        const int32_t rounded = (part + (part >> 31) + EHAR_SCALE_UNIT / 2) >> SCALE_BITS;
-        sample[channel] = (int16_t)ehar_clamp16(value * whole + rounded);
+    do {
+        const uint32_t step = (uint32_t)resampler->step, steps = overdue / step;
+        const size_t phase = (size_t)((overdue - steps * step) * resampler->phases / step);
+        /* The readings are gone only if the caller has left samples untaken. */
+        const int16_t *const readings = run + (steps < latest ? latest - steps : 0);
+        ehar_weighted sum;
+
+        ehar_lowpass_weigh(resampler, phase, readings, &sum);
+        put(sample, &routes[0], sum.x, sum.weights);
+        put(sample, &routes[1], sum.y, sum.weights);
+        put(sample, &routes[2], sum.z, sum.weights);
+        sample += resampler->channels;
+        overdue -= EHAR_RESAMPLER_PERIOD;
+    } while (--count != 0);
+}
+
+EHAR_INLINE void pop(ehar_resampler *resampler, int16_t *samples, size_t count)
+{
+    make_channels(resampler, 0, samples, count);
+    if (resampler->channels > 3) {
+        make_channels(resampler, 3, samples, count);
     }
+    resampler->ahead -= (int32_t)count * EHAR_RESAMPLER_PERIOD;
+}
+
+size_t ehar_resampler_pop_block(ehar_resampler *resampler, int16_t *samples, size_t most)
+{
+    const int32_t overdue = resampler->ahead - resampler->lookahead;
+    const size_t ready = (size_t)((uint32_t)overdue / EHAR_RESAMPLER_PERIOD) + 1;
+    const size_t count = ready < most ? ready : most;
+
+    pop(resampler, samples, count);
+    return count;
 }
 
 bool ehar_resampler_pop(ehar_resampler *resampler, int16_t *sample)
 {
-    const ehar_sensor *const sensor = resampler->sensor;
-
-    if (sensor == NULL || resampler->ahead < lookahead(resampler)) {
+    if (resampler->sensor == NULL || !ehar_resampler_is_ready(resampler)) {
         return false;
     }
-    make_channels(resampler, 0, sensor->accelerometer_scale, sample);
-    if (resampler->channels > 3) {
-        make_channels(resampler, 3, sensor->gyroscope_scale, sample);
-    }
-    resampler->ahead -= EHAR_RESAMPLER_PERIOD;
+    pop(resampler, sample, 1);
     return true;
 }

@@ -99,7 +99,7 @@ bool ehar_push(ehar_state *state, const int16_t *sample, ehar_decision *decision
 bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
                      ehar_decision *decision)
 {
-    if (state->model == NULL) {
+    if (state->model == NULL || *count == 0) {
         return false;
     }
     const size_t length = state->model->pipeline->frame_length;
@@ -107,12 +107,7 @@ bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
     const size_t room = length - state->filled;
     const size_t taken = *count < room ? *count : room;
 
-    for (size_t first = 0; first < channels; first += 3) {
-        int16_t *slot = state->workspace + first * length + state->filled;
-        for (size_t i = 0; i < taken; i++) {
-            ehar_store_axes(slot++, length, *samples + i * channels + first);
-        }
-    }
+    ehar_store_block(state->workspace + state->filled, length, *samples, channels, taken);
     *samples += taken * channels;
     *count -= taken;
     state->samples += (uint32_t)taken;

@@ -30,6 +30,26 @@ void ehar_slide(int16_t *to, const int16_t *from, size_t count)
     }
 }
 
+EHAR_INLINE void store_sensor(int16_t *slot, size_t length, const int16_t *axes, size_t stride,
+                              size_t count)
+{
+    const int16_t *const end = slot + count;
+
+    if (count & 1) {
+        ehar_store_axes(slot++, length, axes);
+        axes += stride;
+    }
+    while (slot != end) {
+        const uint32_t xy = ehar_load_pair(axes), next_xy = ehar_load_pair(axes + stride);
+        const int16_t *const z = axes + 2;
+        ehar_store_pair(slot + 2 * length, ehar_pack(z[0], z[stride]));
+        ehar_store_pair(slot + length, ehar_pack_seconds(xy, next_xy));
+        ehar_store_pair(slot, ehar_pack((int32_t)xy, (int32_t)next_xy));
+        EHAR_ADVANCE(axes, 2 * stride);
+        EHAR_ADVANCE(slot, 2);
+    }
+}
+
 int32_t ehar_sum(const int16_t *x, size_t count)
 {
     const int16_t *const end = x + count;
@@ -126,6 +146,14 @@ void ehar_slide(int16_t *to, const int16_t *from, size_t count)
     }
 }
 
+EHAR_INLINE void store_sensor(int16_t *slot, size_t length, const int16_t *axes, size_t stride,
+                              size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        ehar_store_axes(slot + i, length, axes + i * stride);
+    }
+}
+
 int32_t ehar_sum(const int16_t *x, size_t count)
 {
     const int16_t *const end = x + count;
@@ -201,3 +229,16 @@ void ehar_centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing, e
 }
 
 #endif
+
+/* Each call has a constant stride, which saves registers. */
+void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size_t channels,
+                      size_t count)
+{
+    if (channels == 3) {
+        store_sensor(slot, length, samples, 3, count);
+        return;
+    }
+    for (size_t first = 0; first < 6; first += 3) {
+        store_sensor(slot + first * length, length, samples + first, 6, count);
+    }
+}

@@ -30,7 +30,7 @@ static imu_status start(imu_device *imu, uint16_t model_hz)
 {
     uint8_t code = CODE_OF_50_HZ;
 
-    /* Four times the model's rate, as the chip's own filter is narrow at high resolution. */
+    /* Four times the model's rate, as at 12 bits the chip's bandwidth is a ninth of its rate. */
     for (imu->rate_hz = 50; imu->rate_hz < 4 * model_hz && code < CODE_OF_400_HZ; code++) {
         imu->rate_hz *= 2;
     }

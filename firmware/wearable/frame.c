@@ -2,19 +2,22 @@
 
 enum { END = FRAME_END, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };
 
-/* A byte at a time without a table, which small chips have no room for. `q` has a bit for each of
- * the eight steps that subtracts the polynomial, 0xEDB88320, whose bit k is a shift by k - 7 here.
- * Only its bit 5 is low enough to change a later step. */
+#define PIECE_BYTES 46
+
+/* Four bits at a time, as small chips have no room for the usual table of 1 KB. */
 uint32_t frame_crc(uint32_t crc, const uint8_t *bytes, size_t count)
 {
+    static const uint32_t remainders[16] = {
+        0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4,
+        0x4DB26158, 0x5005713C, 0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C,
+        0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C,
+    };
+
     crc = ~crc;
     for (size_t i = 0; i < count; i++) {
-        const unsigned low = (uint8_t)(crc ^ bytes[i]);
-        const unsigned q = (low ^ low << 6) & 0xFF;
-        /* In three parts, as long shifts are slow on an 8-bit chip. */
-        const uint32_t top = q << 8 ^ q << 7 ^ q << 6 ^ q << 4 ^ q << 3 ^ q << 1 ^ q;
-        const uint32_t middle = q << 6 ^ q << 5 ^ q << 4 ^ q;
-        crc = crc >> 8 ^ top << 16 ^ middle << 8 ^ (q << 2 ^ q << 1 ^ q >> 2);
+        crc ^= bytes[i];
+        crc = crc >> 4 ^ remainders[crc & 15];
+        crc = crc >> 4 ^ remainders[crc & 15];
     }
     return ~crc;
 }
@@ -77,19 +80,33 @@ bool frame_decode(frame_decoder *decoder, uint8_t byte, frame *found)
     return false;
 }
 
-static void write_escaped(const uint8_t *bytes, size_t count, void (*write)(uint8_t byte))
+/* Encoded bytes that are not yet written. */
+typedef struct {
+    void (*write)(const uint8_t *bytes, size_t count);
+    size_t count;
+    uint8_t bytes[PIECE_BYTES + 2]; /* an escape and the frame's end can run over */
+} piece;
+
+static void add_escaped(piece *out, const uint8_t *bytes, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (bytes[i] == END || bytes[i] == ESCAPE) {
-            write(ESCAPE);
-            write(bytes[i] == END ? ESCAPED_END : ESCAPED_ESCAPE);
-        } else {
-            write(bytes[i]);
+    uint8_t *next = out->bytes + out->count;
+
+    for (const uint8_t *const end = bytes + count; bytes != end; bytes++) {
+        uint8_t byte = *bytes;
+        if (next >= out->bytes + PIECE_BYTES) {
+            out->write(out->bytes, (size_t)(next - out->bytes));
+            next = out->bytes;
         }
+        if (byte == END || byte == ESCAPE) {
+            *next++ = ESCAPE;
+            byte = byte == END ? ESCAPED_END : ESCAPED_ESCAPE;
+        }
+        *next++ = byte;
     }
+    out->count = (size_t)(next - out->bytes);
 }
 
-void frame_encode(const frame *message, void (*write)(uint8_t byte))
+void frame_encode(const frame *message, void (*write)(const uint8_t *bytes, size_t count))
 {
     const uint8_t header[] = {message->version, message->kind, (uint8_t)message->sequence,
                               (uint8_t)(message->sequence >> 8)};
@@ -97,10 +114,14 @@ void frame_encode(const frame *message, void (*write)(uint8_t byte))
         frame_crc(frame_crc(0, header, sizeof header), message->payload, message->length);
     const uint8_t trailer[] = {(uint8_t)crc, (uint8_t)(crc >> 8), (uint8_t)(crc >> 16),
                                (uint8_t)(crc >> 24)};
+    piece out;
 
-    write(END); /* closes whatever noise came before */
-    write_escaped(header, sizeof header, write);
-    write_escaped(message->payload, message->length, write);
-    write_escaped(trailer, sizeof trailer, write);
-    write(END);
+    out.write = write;
+    out.bytes[0] = END; /* closes whatever noise came before */
+    out.count = 1;
+    add_escaped(&out, header, sizeof header);
+    add_escaped(&out, message->payload, message->length);
+    add_escaped(&out, trailer, sizeof trailer);
+    out.bytes[out.count++] = END;
+    write(out.bytes, out.count);
 }

@@ -32,7 +32,8 @@ typedef struct {
 /* Take any byte. True when it ends a good frame, whose payload lasts until the next call. */
 bool frame_decode(frame_decoder *decoder, uint8_t byte, frame *found);
 
-void frame_encode(const frame *message, void (*write)(uint8_t byte));
+/* `write` gets the frame in pieces of 1 to 48 bytes. */
+void frame_encode(const frame *message, void (*write)(const uint8_t *bytes, size_t count));
 
 /* zlib's CRC-32, continued from `crc`, which starts as 0. */
 uint32_t frame_crc(uint32_t crc, const uint8_t *bytes, size_t count);

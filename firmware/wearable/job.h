@@ -13,7 +13,8 @@ extern const ehar_posture *const job_posture;
 /* Returns whether it passed its self-test. */
 bool job_start(void);
 
-void job_take_sample(uint32_t number, const int16_t *sample, uint8_t mode);
+/* Consecutive samples, of which the first has this `number`. */
+void job_take_samples(uint32_t number, const int16_t *samples, size_t count, uint8_t mode);
 
 /* The next sample will have this number, and does not follow on from the last. */
 void job_restart(uint32_t number);

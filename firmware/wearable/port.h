@@ -41,7 +41,7 @@ bool port_watchdog_caused_reset(void);
 /* Both directions are buffered, with room for a frame or more. A write sleeps while it is full. */
 bool port_serial_has_input(void);
 uint8_t port_serial_read(void);
-void port_serial_write(uint8_t byte);
+void port_serial_write(const uint8_t *bytes, size_t count);
 
 /* The receiver starts at rest. A host's first bytes wake it and are lost; it then listens until it
  * is told to rest again. Writing needs neither call. */

@@ -1,13 +1,18 @@
 #include "sensing.h"
 
 #include "board.h"
+#include "ehar_fixed.h"
+#include "ehar_gravity.h"
 #include "ehar_resampler.h"
+#include "ehar_tables.h"
 #include "job.h"
 #include "wearable_config.h"
 
-#define BATCH           (IMU_MOST_READ / 2) /* samples a wake: half of the smallest FIFO */
-#define RETRY_US        10000               /* after a transfer that nobody answered */
-#define MOST_RETRIES    50
+#define LEAST_BATCH     (IMU_MOST_READ / 2) /* readings at each wake: half of the smallest FIFO */
+#define WAKE_MS         120 /* a fast sensor gets larger batches, to wake no more often than this */
+#define BLOCK           16  /* samples that are passed on together */
+#define RETRY_US        5000 /* after a transfer that nobody answered */
+#define MOST_RETRIES    100
 #define RESTART_US      500000  /* between attempts to find a sensor */
 #define LONGEST_LAPSE   4000000 /* microseconds; only a debugger can pause for longer */
 #define CLOCK_MEMORY    4096    /* samples over which the sensor's rate is averaged */
@@ -15,8 +20,13 @@
 
 #define PERIOD EHAR_RESAMPLER_PERIOD
 
-/* A sensor runs up to 8 times as fast as the model, and following its clock needs a margin. */
-#define HISTORY_WORDS EHAR_RESAMPLER_WORDS(10, 1, WEARABLE_CHANNELS)
+/* A sensor runs up to 8 times as fast as the model, and following its clock needs a margin. More
+ * memory than that only makes the resampler faster. */
+#ifdef __AVR__
+#define HISTORY_WORDS EHAR_RESAMPLER_WORDS(8, 1, WEARABLE_CHANNELS)
+#else
+#define HISTORY_WORDS (EHAR_RESAMPLER_WORDS(14, 1, WEARABLE_CHANNELS) + EHAR_RESAMPLER_TABLE_WORDS)
+#endif
 
 static struct {
     imu_device imu;
@@ -31,10 +41,12 @@ static struct {
     int32_t nominal_step;
     int32_t samples_timed;
     uint32_t lost;
+    uint8_t batch;
     uint8_t cause;
     uint8_t retries;
-    int16_t history[HISTORY_WORDS];
 } self;
+
+static int16_t EHAR_WORD_ALIGNED history[HISTORY_WORDS];
 
 void sensing_forget(void)
 {
@@ -63,8 +75,21 @@ static ehar_status start_resampler(void)
     for (size_t channel = 0; channel < sizeof axes; channel++) {
         self.sensor.axes[channel] = axes[channel];
     }
-    return ehar_resampler_init(&self.resampler, job_model, &self.sensor, self.history,
-                               HISTORY_WORDS);
+    return ehar_resampler_init(&self.resampler, job_model, &self.sensor, history, HISTORY_WORDS);
+}
+
+static int32_t clamp(int32_t value, int32_t lowest, int32_t highest)
+{
+    return value < lowest ? lowest : value > highest ? highest : value;
+}
+
+/* Waking costs work, but the FIFO must keep room for as long as a wake may be late. */
+static uint8_t batch_for(int32_t rate_hz)
+{
+    const int32_t safe = IMU_MOST_READ - (rate_hz * WEARABLE_LATEST_WAKE_MS + 999) / 1000;
+
+    return (uint8_t)clamp(rate_hz * WAKE_MS / 1000, LEAST_BATCH,
+                          safe > LEAST_BATCH ? safe : LEAST_BATCH);
 }
 
 static imu_status start(void)
@@ -90,13 +115,9 @@ static imu_status start(void)
     self.resampler.ahead = self.behind - step / 2;
     self.nominal_step = step;
     self.samples_timed = 0;
+    self.batch = batch_for(self.imu.rate_hz);
     self.running = true;
     return IMU_OK;
-}
-
-static int32_t clamp(int32_t value, int32_t lowest, int32_t highest)
-{
-    return value < lowest ? lowest : value > highest ? highest : value;
 }
 
 /* Lock the output to the crystal, whatever the sensor's oscillator does. The newest of the
@@ -108,18 +129,21 @@ static bool follow_clock(int32_t waiting)
     const int32_t step = stream->step, slack = self.nominal_step / CLOCK_TOLERANCE;
     const int32_t age = self.behind - stream->ahead - waiting * step;
     const int32_t error = age - clamp(age, -step * 5 / 8, step * 13 / 8);
-    const int32_t correction = clamp(error, -2 * step, 2 * step);
 
-    self.samples_timed = clamp(self.samples_timed + waiting, BATCH, CLOCK_MEMORY);
+    self.samples_timed = clamp(self.samples_timed + waiting, LEAST_BATCH, CLOCK_MEMORY);
+    if (error == 0) {
+        return true;
+    }
+    const int32_t correction = clamp(error, -2 * step, 2 * step);
     stream->ahead += correction;
-    stream->step = clamp(step + correction / self.samples_timed, self.nominal_step - slack,
-                         self.nominal_step + slack);
-    return -BATCH / 2 * step < error && error < BATCH / 2 * step;
+    ehar_resampler_set_step(stream, clamp(step + correction / self.samples_timed,
+                                          self.nominal_step - slack, self.nominal_step + slack));
+    return -LEAST_BATCH / 2 * step < error && error < LEAST_BATCH / 2 * step;
 }
 
-static void check_gravity(device_health *health, const int16_t *sample)
+static void check_gravity(device_health *health, const int16_t *samples, size_t count)
 {
-    const uint8_t wrong = ehar_gravity_push(&self.gravity, sample);
+    const uint8_t wrong = ehar_gravity_push_block(&self.gravity, samples, WEARABLE_CHANNELS, count);
 
     health->faults &= (uint8_t)~(FAULT_NO_SENSOR | FAULT_GRAVITY | FAULT_ORIENTATION);
     if (wrong & EHAR_WRONG_SCALE) {
@@ -130,37 +154,36 @@ static void check_gravity(device_health *health, const int16_t *sample)
     }
 }
 
-static void deliver(const sensing_listener *listener)
+static void deliver(const sensing_listener *listener, const int16_t *samples, size_t count)
 {
-    int16_t sample[WEARABLE_CHANNELS];
-
-    while (ehar_resampler_pop(&self.resampler, sample)) {
-        if (self.interrupted && self.has_delivered) {
-            listener->health->sensor_restarts++;
-            listener->take_gap(self.lost, self.cause);
-        }
-        self.lost = 0;
-        self.interrupted = false;
-        self.has_delivered = true;
-        self.behind -= PERIOD;
-        check_gravity(listener->health, sample);
-        listener->take_sample(sample);
+    if (self.interrupted && self.has_delivered) {
+        listener->health->sensor_restarts++;
+        listener->take_gap(self.lost, self.cause);
     }
+    self.lost = 0;
+    self.interrupted = false;
+    self.has_delivered = true;
+    self.behind -= (int32_t)count * PERIOD;
+    check_gravity(listener->health, samples, count);
+    listener->take_samples(samples, count);
 }
 
-static void take_readings(const sensing_listener *listener, const int16_t *reading, size_t count)
+static void take_readings(const sensing_listener *listener, int16_t *readings, size_t count)
 {
-    const int16_t *const end = reading + count * WEARABLE_CHANNELS;
+    ehar_resampler *const stream = &self.resampler;
+    int16_t samples[BLOCK * WEARABLE_CHANNELS];
 
     /* ST says to discard a FIFO's first sample. The second takes its place in time. */
-    if (self.resampler.empty && count > 1) {
-        reading += WEARABLE_CHANNELS;
-        ehar_resampler_push(&self.resampler, reading);
-        deliver(listener);
+    if (stream->filled == 0 && count > 1) {
+        ehar_slide(readings, readings + WEARABLE_CHANNELS, WEARABLE_CHANNELS);
     }
-    while (reading != end) {
-        reading = ehar_resampler_feed(&self.resampler, reading, end);
-        deliver(listener);
+    while (count > 0) {
+        const size_t taken = ehar_resampler_push_block(stream, readings, count);
+        readings += taken * WEARABLE_CHANNELS;
+        count -= taken;
+        while (ehar_resampler_is_ready(stream)) {
+            deliver(listener, samples, ehar_resampler_pop_block(stream, samples, BLOCK));
+        }
     }
 }
 
@@ -203,9 +226,10 @@ uint32_t sensing_poll(const sensing_listener *listener)
         const uint32_t step = (uint32_t)self.resampler.step;
         self.retries = 0;
         health->has_better_axes =
+            health->faults & FAULT_ORIENTATION &&
             ehar_gravity_suggest(&self.gravity, self.sensor.axes, health->better_axes);
         health->sensor_millihertz = UINT32_C(4000000000) / step * WEARABLE_RATE_HZ / 4;
-        return self.polled + BATCH * step / WEARABLE_RATE_HZ;
+        return self.polled + self.batch * step / WEARABLE_RATE_HZ;
     }
     if (self.running && status == IMU_UNANSWERED && ++self.retries < MOST_RETRIES) {
         return self.polled + RETRY_US; /* the FIFO keeps the samples meanwhile */

@@ -5,8 +5,8 @@
 #include "report.h"
 
 typedef struct {
-    /* One sample at the model's rate, in its axes and counts. */
-    void (*take_sample)(const int16_t *sample);
+    /* One sample or more, at the model's rate, in its axes and counts. */
+    void (*take_samples)(const int16_t *samples, size_t count);
 
     /* Samples flow again, and `lost` are missing before the next. */
     void (*take_gap)(uint32_t lost, uint8_t cause);

@@ -18,12 +18,13 @@ static uint32_t last_request; /* of those about modes and replay, by health.upti
 static bool host_tells_time;  /* every few seconds, so that its silence means that it has gone */
 static uint32_t sensing_due, second_due;
 
-static void take_sample(const int16_t *sample)
+static void take_samples(const int16_t *samples, size_t count)
 {
-    if (health.mode == MODE_STREAM) {
-        report_sample(next_sample, sample);
+    for (size_t i = 0; health.mode == MODE_STREAM && i < count; i++) {
+        report_sample(next_sample + (uint32_t)i, samples + i * WEARABLE_CHANNELS);
     }
-    job_take_sample(next_sample++, sample, health.mode);
+    job_take_samples(next_sample, samples, count, health.mode);
+    next_sample += (uint32_t)count;
 }
 
 static void take_gap(uint32_t lost, uint8_t cause)
@@ -59,7 +60,7 @@ static void replay(const uint8_t *payload, size_t length)
         for (size_t channel = 0; channel < WEARABLE_CHANNELS; channel++) {
             sample[channel] = (int16_t)frame_number(payload + at + 2 * channel, 2);
         }
-        job_take_sample(next_sample++, sample, MODE_REPLAY);
+        take_samples(sample, 1);
     }
 }
 
@@ -122,7 +123,7 @@ void wearable_start(uint8_t faults)
 
 void wearable_step(wearable_progress *progress)
 {
-    static const sensing_listener listener = {take_sample, take_gap, &health};
+    static const sensing_listener listener = {take_samples, take_gap, &health};
     static frame request;
 
     if (link_receive(&request)) { /* one at most, so that a host cannot starve the sensor */

@@ -1,5 +1,6 @@
 /* A digest of what each kernel that has a tuned path gives on hard inputs. */
 #include "ehar_layers.h"
+#include "ehar_resampler.h"
 
 #define EXERCISE __attribute__((section(".harness"))) uint32_t
 #define LONGEST  128
@@ -93,6 +94,73 @@ EXERCISE pooling_errors(void)
         }
     }
     return errors;
+}
+
+/* Of the samples made from hard readings at `hertz`, on a clock that is 5% fast. */
+static uint32_t resample(uint32_t hertz, uint8_t channels, uint32_t kind, bool in_blocks)
+{
+    enum { READINGS = 200, MOST = 5 };
+    const bool tabled = kind % 5 != 0;
+    static const ehar_model models[] = {{.rate_hz = 50, .channels = 3},
+                                        {.rate_hz = 50, .channels = 6}};
+    static const int8_t axes[6] = {-EHAR_Y, EHAR_Z, EHAR_X, EHAR_Z, -EHAR_X, EHAR_Y};
+    ehar_sensor sensor;
+    ehar_resampler resampler;
+    int16_t memory[EHAR_RESAMPLER_WORDS(1000, 50, 6) + EHAR_RESAMPLER_TABLE_WORDS];
+    int16_t readings[6 * READINGS], samples[6 * MOST];
+    const size_t words =
+        EHAR_RESAMPLER_WORDS(hertz, 50, channels) + (tabled ? EHAR_RESAMPLER_TABLE_WORDS : 0);
+    uint32_t digest = 0;
+
+    sensor.millihertz = 1000 * hertz;
+    sensor.accelerometer_scale = 16375;
+    sensor.gyroscope_scale = 18350;
+    for (size_t i = 0; i < 6; i++) {
+        sensor.axes[i] = axes[i];
+    }
+    if (ehar_resampler_init(&resampler, &models[channels / 6], &sensor, memory, words) != EHAR_OK ||
+        (resampler.table != NULL) != tabled) {
+        return in_blocks; /* so that the two ways differ */
+    }
+    ehar_resampler_set_step(&resampler, resampler.step - resampler.step / 21);
+    fill(readings, 6 * READINGS, kind, hertz);
+    for (size_t done = 0; done < READINGS;) {
+        const int16_t *const next = readings + done * channels;
+        if (in_blocks) {
+            done += ehar_resampler_push_block(&resampler, next, 1 + (READINGS - 1 - done) % 23);
+        } else {
+            ehar_resampler_push(&resampler, next);
+            done++;
+        }
+        while (ehar_resampler_is_ready(&resampler)) {
+            const size_t count = in_blocks ? ehar_resampler_pop_block(&resampler, samples, MOST)
+                                           : ehar_resampler_pop(&resampler, samples);
+            for (size_t i = 0; i < count * channels; i++) {
+                digest = mix(digest, (uint32_t)samples[i]);
+            }
+        }
+    }
+    return digest;
+}
+
+static uint32_t resample_at_many_rates(bool in_blocks)
+{
+    uint32_t digest = 0;
+
+    for (uint32_t hertz = 20, turn = 0; hertz <= 1000; hertz += 1 + hertz / 32, turn++) {
+        digest = mix(digest, resample(hertz, turn % 3 ? 3 : 6, turn, in_blocks));
+    }
+    return digest;
+}
+
+EXERCISE resampling(void)
+{
+    return resample_at_many_rates(false);
+}
+
+EXERCISE block_resampling(void)
+{
+    return resample_at_many_rates(true);
 }
 
 /* On both sides of every point at which the rounded root changes. */

@@ -15,6 +15,7 @@ from edgehar_export.compilers import Compiler
 
 RATE, UNIT, G = 50, 16384, 4096
 SCALE, ORIENTATION = 1, 2
+WITH_TABLE = 2000  # words of history
 SANITISED = Compiler(
     "cc", ("cc", "-Werror", "-fsanitize=address,undefined", "-fno-sanitize-recover")
 )
@@ -55,8 +56,27 @@ def test_any_rate_gives_the_motion_at_the_models_own_times(sense, hertz):
     assert np.abs(error[RATE:]).max() < 0.02 * 4000
 
 
-def test_vibration_above_the_models_band_does_not_fold_into_it(sense):
-    found = sense(tones(np.arange(2000) / 416, [45, 49, 52, 75, 101, 148]), 416)
+@pytest.mark.parametrize("hertz", [75, 104, 197, 200, 416])
+def test_with_the_table_the_motion_is_nearly_as_exact(sense, hertz):
+    found = sense(tones(np.arange(10 * hertz) / hertz), hertz, words=WITH_TABLE)[:, :6]
+    error = found - tones(np.arange(len(found)) / RATE)
+    assert len(found) >= 10 * RATE - 5
+    assert np.abs(error[RATE:]).max() < 0.015 * 4000
+
+
+@pytest.mark.parametrize("words", [0, WITH_TABLE])
+@pytest.mark.parametrize("hertz", [104, 201.3])
+def test_the_pass_band_is_flat(sense, hertz, words):
+    band = (1.1, 5.1, 9.1, 13.1, 17.1, 20.1)
+    found = sense(tones(np.arange(round(10 * hertz)) / hertz, band), hertz, words=words)[:, :6]
+    wanted = tones(np.arange(len(found)) / RATE, band)
+    gains = (found * wanted)[RATE:].sum(axis=0) / (wanted**2)[RATE:].sum(axis=0)
+    assert gains == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("words", [0, WITH_TABLE])
+def test_vibration_above_the_models_band_does_not_fold_into_it(sense, words):
+    found = sense(tones(np.arange(2000) / 416, [45, 49, 52, 75, 101, 148]), 416, words=words)
     assert np.abs(found[RATE:, :6]).max() < 0.02 * 4000
 
 
@@ -68,11 +88,20 @@ def test_scales_and_axes_are_those_of_the_host(sense, model, text):
     assert (found[:, :6] == wanted.clip(-32768, 32767)).all()
 
 
+@pytest.mark.parametrize("hertz", [20, 104, 1000])
+def test_the_least_history_gives_the_same_samples(sense, hertz):
+    readings = np.random.default_rng(0).integers(-32768, 32768, (500, 6))
+    least = 6 * int(8 * max(hertz / RATE, 1.2) + 2)
+    assert np.array_equal(sense(readings, hertz, words=least), sense(readings, hertz))
+
+
+@pytest.mark.parametrize("words", [0, WITH_TABLE])
 @pytest.mark.parametrize("hertz", [20, 50, 1000])
-def test_full_scale_overflows_nothing(sense, hertz):
+def test_full_scale_overflows_nothing(sense, hertz, words):
     sample = np.arange(4000)[:, None]
     square = np.where(sample // [1, 3, 17, 20, 40, 500] % 2, 32767, -32768)
-    assert np.ptp(sense(square, hertz, (2**31 - 1, 2**31 - 1), (-1, -2, -3))[:, 5] / 2) > 32000
+    found = sense(square, hertz, (2**31 - 1, 2**31 - 1), (-1, -2, -3), words)
+    assert np.ptp(found[:, 5] / 2) > 32000
 
 
 @pytest.mark.parametrize(

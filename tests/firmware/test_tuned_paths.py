@@ -11,8 +11,19 @@ from edgehar_hil.emulation.image import Image
 from edgehar_hil.targets.cortex_m import CortexM
 from tests.tools import need
 
-EXERCISES = ("sums", "dot_products", "roots", "scalars", "pooling_errors")
-KERNELS = [RUNTIME / f"ehar_{name}.c" for name in ("dot", "fixed", "pooling", "sums")]
+EXERCISES = (
+    "sums",
+    "dot_products",
+    "roots",
+    "scalars",
+    "pooling_errors",
+    "resampling",
+    "block_resampling",
+)
+KERNELS = [
+    RUNTIME / f"ehar_{name}.c"
+    for name in ("dot", "fixed", "lowpass", "pooling", "resampler", "sums")
+]
 SOURCES = ["-I", RUNTIME, Path(__file__).with_name("kernels.c"), *KERNELS]
 
 
@@ -25,6 +36,10 @@ def plain(tmp_path_factory):
 
 def test_a_growing_segment_has_the_features_of_one_pooled_afresh(plain):
     assert plain["pooling_errors"] == 0
+
+
+def test_resampling_by_blocks_changes_no_sample(plain):
+    assert plain["block_resampling"] == plain["resampling"]
 
 
 @pytest.mark.parametrize("cpu", ["cortex-m0", "cortex-m4"])

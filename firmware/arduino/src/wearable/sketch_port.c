@@ -67,11 +67,13 @@ uint8_t port_serial_read(void)
     return byte;
 }
 
-void port_serial_write(uint8_t byte)
+void port_serial_write(const uint8_t *bytes, size_t count)
 {
-    output.bytes[output.count++] = byte;
-    if (output.count == PACKET_BYTES) {
-        sketch_port_flush();
+    for (size_t i = 0; i < count; i++) {
+        output.bytes[output.count++] = bytes[i];
+        if (output.count == PACKET_BYTES) {
+            sketch_port_flush();
+        }
     }
 }
 
