@@ -59,7 +59,7 @@ def main() -> None:
         if name == "recurrent":
             busiest = list(usual.instructions_by_function.items())[:BUSIEST]
             shares = [(f"`{function}`", f"{work / decisions:,.0f}") for function, work in busiest]
-            publish(PAGE, "functions", ("Function", "Instructions a decision"), shares)
+            publish(PAGE, "functions", ("Function", "Instructions per decision"), shares)
     header = (
         "Model",
         "M4",
