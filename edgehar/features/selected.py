@@ -6,6 +6,7 @@ two do not depend on which way round the sensor is worn.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -35,6 +36,8 @@ class Kind(IntEnum):
 class SelectedFeatures:
     """`table` has a row a feature: its kind, its signal, and a second signal or the same again."""
 
+    stride: ClassVar[int] = 1  # the features use every such sample, and the lags count only those
+
     short_lag: int
     long_lag: int
     table: Ints
@@ -44,7 +47,7 @@ class SelectedFeatures:
         require(self.table.shape[1:] == (3,) and self.table.min() >= 0, "a table of features")
 
     @classmethod
-    def every(cls, rate: float, sensors: int) -> "SelectedFeatures":
+    def every(cls, rate: float, sensors: int) -> Self:
         pairs = ((X, Y), (X, Z), (Y, Z), (ALONG, ACROSS))
         singles = tuple((signal, signal) for signal in range(SIGNALS))
         rows = [
@@ -53,10 +56,11 @@ class SelectedFeatures:
             for kind in Kind
             for a, b in (pairs if kind >= Kind.COUPLING else singles)
         ]
-        return cls(*levels.lags_for(rate), np.array(rows, np.int32))
+        return cls(*levels.lags_for(rate / cls.stride), np.array(rows, np.int32))
 
     def describe(self, frames: Floats) -> Floats:
-        axes = np.ascontiguousarray(np.moveaxis(frames, -1, 0))
+        used = frames[..., (frames.shape[-2] - 1) % self.stride :: self.stride, :]
+        axes = np.ascontiguousarray(np.moveaxis(used, -1, 0))
         gravity = axes[:3].mean(axis=-1)
         down = gravity / (np.linalg.norm(gravity, axis=0) + levels.NOISE_FLOOR)
         sensors = (_signals(sensor, down) for sensor in np.split(axes, len(axes) // 3))
@@ -83,6 +87,17 @@ class SelectedFeatures:
                 return levels.coupling(a, b)
             case _:
                 return levels.lead(a, b, self.long_lag)
+
+
+@stored_as("half_rate_measures")
+@dataclass(frozen=True, eq=False)
+class HalfRateFeatures(SelectedFeatures):
+    """The same features for half the work, from every second sample back from the newest.
+
+    There is no filter first, so fast vibration still counts in the sizes of the signals.
+    """
+
+    stride: ClassVar[int] = 2
 
 
 def _signals(axes: Floats, down: Floats) -> list[tuple[Floats, Floats]]:

@@ -43,8 +43,9 @@ EHAR_NOINLINE static void resolve(const int16_t down[3], size_t length, int16_t 
     do {
         const int32_t x = swings[0], y = swings[length], z = swings[2 * length];
         const int32_t along = project(x, y, z, dx, dy, dz);
-        const uint32_t rest = ehar_abs(x - scaled(along, dx)) + ehar_abs(y - scaled(along, dy)) +
-                              ehar_abs(z - scaled(along, dz));
+        uint32_t rest = ehar_abs(x - scaled(along, dx));
+        rest = ehar_add_size(rest, y - scaled(along, dy));
+        rest = ehar_add_size(rest, z - scaled(along, dz));
         swings[EHAR_ALONG * length] = (int16_t)ehar_clamp16(along);
         swings[EHAR_ACROSS * length] = (int16_t)ehar_clamp16((int32_t)(rest / 2));
     } while (++swings != end);
@@ -57,9 +58,24 @@ typedef struct {
     ehar_floor whole, short_changes, long_changes;
 } summary;
 
-/* Fill `swings` with a frame of each signal, less its mean. */
-static void find_signals(unsigned wanted, const int16_t *frame, uint8_t length, int16_t *swings,
-                         summary *found)
+/* Copy every second sample, so that the last is among them. Returns their sum. */
+static int32_t take_alternate(const int16_t *x, size_t count, int16_t *taken)
+{
+    size_t left = (count + 1) / 2;
+    int32_t sum = 0;
+
+    x += (count - 1) % 2;
+    do {
+        left--;
+        taken[left] = x[2 * left];
+        sum += taken[left];
+    } while (left != 0);
+    return sum;
+}
+
+/* Fill `swings` with `length` samples of each signal, less their mean. */
+static void find_signals(unsigned wanted, const int16_t *frame, uint8_t frame_length,
+                         uint8_t length, int16_t *swings, summary *found)
 {
     const int32_t reciprocal = ehar_reciprocal(length);
     int16_t down[3];
@@ -71,9 +87,13 @@ static void find_signals(unsigned wanted, const int16_t *frame, uint8_t length, 
         int16_t *const means = found->means + first;
         ehar_extent *const extents = found->extents + first;
 
-        for (size_t i = 0; i < 3; i++, frame += length) {
-            means[i] = ehar_mean(ehar_sum(frame, length), length, reciprocal);
-            ehar_centre(frame, length, means[i], axes + i * length, &extents[i]);
+        for (size_t i = 0; i < 3; i++, frame += frame_length) {
+            int16_t *const swing = axes + i * length;
+            const bool whole = length == frame_length;
+            const int32_t sum =
+                whole ? ehar_sum(frame, length) : take_alternate(frame, frame_length, swing);
+            means[i] = ehar_mean(sum, length, reciprocal);
+            ehar_centre(whole ? frame : swing, length, means[i], swing, &extents[i]);
         }
         if (!((wanted >> first) & NEEDS_GRAVITY)) {
             continue;
@@ -144,10 +164,11 @@ void ehar_measures_describe(const ehar_model *model, const int16_t *frame, int16
     const ehar_measures *const measures = (const ehar_measures *)features->tables;
     const ehar_measure *measure = measures->table;
     const int16_t *const end = description + features->description_words;
-    const uint8_t length = model->pipeline->frame_length;
+    const uint8_t frame_length = model->pipeline->frame_length;
+    const uint8_t length = measures->half_rate ? (uint8_t)((frame_length + 1) / 2) : frame_length;
     summary found;
 
-    find_signals(measures->signals, frame, length, scratch, &found);
+    find_signals(measures->signals, frame, frame_length, length, scratch, &found);
     ehar_find_floor(length, &found.whole);
     ehar_find_floor((size_t)length - measures->short_lag, &found.short_changes);
     ehar_find_floor((size_t)length - measures->long_lag, &found.long_changes);

@@ -33,9 +33,10 @@ typedef struct {
     uint16_t signals; /* a bit for each that the table uses; the others are not computed */
     uint8_t short_lag;
     uint8_t long_lag;
+    bool half_rate; /* use every second sample, back from the newest; the lags count only those */
 } ehar_measures;
 
-/* Its scratch holds a frame for each signal. */
+/* Its scratch holds the samples that it uses of each signal. */
 ehar_describe_fn ehar_measures_describe;
 
 #ifdef __cplusplus

@@ -78,13 +78,14 @@ static void advance(const ehar_recurrent *method, const int16_t *embedding, int1
     }
     squashed(&method->gates, embedding, updates);
     for (size_t i = 0; i < units; i++) {
-        seen[i] = (int16_t)(((ONE + resets[i]) * state[i] + 4 * ONE) >> 17);
+        seen[i] = (int16_t)(ehar_multiply_add(ONE + resets[i], state[i], 4 * ONE) >> 17);
     }
     squashed(&method->candidate, embedding, candidates);
     for (size_t i = 0; i < units; i++) {
-        const int32_t share = LEAST_UPDATE + (((ONE + updates[i]) * 63 + 64) >> 7);
+        /* LEAST_UPDATE + 63 / 64 of (ONE + update) / 2, rounded */
+        const int32_t share = ehar_multiply_add(updates[i], 63, 63 * ONE + 128 * LEAST_UPDATE + 64) >> 7;
         const int32_t distance = (int32_t)candidates[i] - state[i];
-        state[i] = (int16_t)(state[i] + ((share * distance + ONE / 2) >> 14));
+        state[i] = (int16_t)(state[i] + (ehar_multiply_add(share, distance, ONE / 2) >> 14));
         seen[i] = (int16_t)((state[i] + 2) >> 2);
     }
 }

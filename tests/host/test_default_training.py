@@ -13,7 +13,8 @@ from edgehar.recordings.writer import write_plain_csv
 from edgehar_host import MultiscaleRecipe, evaluate, train
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.data.splits import folds
-from edgehar_host.methods.multiscale.clips import frame_length_for, training_clips
+from edgehar_host.methods.multiscale.clips import frame_length_for
+from edgehar_host.methods.multiscale.network import Plan
 from edgehar_host.methods.multiscale.search import PRIOR_SHARES, WEARING, mix_of_wearers
 from tests import synthetic
 from tests.tools import real_data
@@ -86,7 +87,7 @@ def test_short_recordings_of_one_activity_each():
 def test_brief_activities_get_more_decisions_and_short_recordings_teach_their_changes():
     brief = dataset(synthetic.people(order=["lie", "stand", "walk"], seconds=1.5))
     assert (frame_length_for(brief), frame_length_for(dataset(synthetic.people()))) == (12, 25)
-    real = training_clips(brief, 12, 200, {WEARING["alike"]: 1}, seed=0).codes[:100]
+    real = Plan(12, {WEARING["alike"]: 1}, "medium", seed=0).training_clips(brief, 200).codes[:100]
     assert (np.diff(real) != 0).sum() > 400
     assert set(np.diff(real).ravel() % 3) == {0, 1}, "only in the order in which they were recorded"
 
@@ -179,7 +180,7 @@ from edgehar_host.fitting.gru import Sequences, Shape, fit_gru
 rng = np.random.default_rng(0)
 inputs, targets = rng.random((64, 40, 40), "f"), rng.integers(6, size=(64, 40))
 examples = Sequences(inputs, targets, np.ones((64, 40), "f"))
-network, _ = fit_gru(examples, Shape(40, 48, 48, 6), np.ones(40, bool), 10, 0.1, seed=0)
+network, _ = fit_gru(examples, Shape(40, 48, 48, 6), np.ones_like, 10, 0.1, seed=0)
 print(network.gates.weights.tobytes().hex())
 """
 

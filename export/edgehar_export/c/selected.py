@@ -24,7 +24,9 @@ def _add_selected(
         signals=hex(sum(1 << signal for signal in used)),
         short_lag=features.short_lag,
         long_lag=features.long_lag,
+        half_rate=int(features.stride == 2),
     )
     fields: Value = ["ehar_measures_describe", "NULL", pointer, len(features.table)]
-    scratch = (max(used) // SIGNALS + 1) * SIGNALS * method.frame_length
+    samples = -(-method.frame_length // features.stride)
+    scratch = (max(used) // SIGNALS + 1) * SIGNALS * samples
     return CFeatures(fields, len(features.table), 0, scratch)

@@ -14,6 +14,7 @@ from edgehar.classifiers.network import INPUT_LIMIT, standardise
 from edgehar.progress import progress
 from edgehar_host.fitting.device import single_core
 from edgehar_host.fitting.linear import deviations
+from edgehar_host.fitting.pruning import Pruner, Savings
 
 BATCH = 32  # clips
 PEAK_RATE, WARM_UP_STEPS = 0.015, 20
@@ -51,9 +52,9 @@ class Sequences:
 
 
 def fit_gru(
-    examples: Sequences, shape: Shape, protected: Bools, steps: int, noise: float, seed: int
+    examples: Sequences, shape: Shape, savings: Savings, steps: int, noise: float, seed: int
 ) -> tuple[Gru, Ints]:
-    """The network, and the inputs that it kept, among which are all the `protected` ones.
+    """The network, and the inputs that it kept.
 
     `noise` is added to each input, in deviations: one draw for a clip, and one for each frame.
     """
@@ -63,7 +64,8 @@ def fit_gru(
     inputs = standardise(examples.inputs, mean, deviation).astype(np.float32)
     clips, frames, count = inputs.shape
     jitter = noise * rng.standard_normal((NOISE_CLIPS, frames, count), np.float32)
-    kept = np.ones(count, bool)
+    flat = inputs.reshape(-1, count)
+    pruner = Pruner(flat.T @ flat / len(flat) + 2 * noise**2 * np.eye(count), savings)
     state = np.zeros((BATCH, shape.units), np.float32)
 
     with jax.default_device(single_core()):
@@ -73,15 +75,15 @@ def fit_gru(
             rows = rng.integers(clips, size=BATCH)
             batch = inputs[rows] + jitter[rng.integers(NOISE_CLIPS, size=BATCH)]
             batch += noise * rng.standard_normal((BATCH, 1, count), np.float32)
-            arrays = (batch * kept, examples.targets[rows], examples.weights[rows])
+            arrays = (batch * pruner.kept, examples.targets[rows], examples.weights[rows])
             state = np.asarray(state) * (rng.random((BATCH, 1)) < CARRIED)
             parameters, moments, state = _update(
                 parameters, moments, state, *(a.swapaxes(0, 1) for a in arrays), _rate(done, steps)
             )
             pruned = np.interp((done + 1) / steps, PRUNING, (0, count - shape.inputs))
-            while (~kept).sum() < round(pruned):
-                kept[np.where(kept & ~protected, _importance(parameters), np.inf).argmin()] = False
-    return _network(parameters, kept, mean, deviation), np.flatnonzero(kept)
+            while (~pruner.kept).sum() < round(pruned):
+                parameters = _without_one_input(parameters, pruner)
+    return _network(parameters, pruner.kept, mean, deviation), np.flatnonzero(pruner.kept)
 
 
 def _rate(done: int, steps: int) -> np.float32:
@@ -155,12 +157,12 @@ def _update(
     return {name: parameters[name] + rate * changes[name] for name in parameters}, moments, state
 
 
-def _importance(parameters: Parameters) -> Floats:
-    """Of each input. Weight decay shrinks the weights of those that do not earn their place."""
-    weights = np.asarray(parameters["drive"])
+def _without_one_input(parameters: Parameters, pruner: Pruner) -> Parameters:
+    first, influence = "drive", np.ones(1)
     if "dense" in parameters:
-        weights = np.asarray(parameters["dense"]) * np.linalg.norm(weights, axis=1)
-    return np.linalg.norm(weights, axis=1)
+        first, influence = "dense", np.linalg.norm(parameters["drive"], axis=1)
+    weights = pruner.drop_one(np.asarray(parameters[first]), influence)
+    return parameters | {first: jax.device_put(weights)}
 
 
 def _network(parameters: Parameters, kept: Bools, mean: Floats, deviation: Floats) -> Gru:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from edgehar.methods.hierarchical.convolutions import Convolutions
 from edgehar.methods.hierarchical.live import LiveHierarchical, PathNetworks, motion_columns
 from edgehar.methods.hierarchical.method import Hierarchical
-from edgehar.methods.recurrent import STEPS, Recurrent
+from edgehar.methods.recurrent import Recurrent
 from edgehar.progress import log
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.data.splits import folds
-from edgehar_host.methods.multiscale.clips import all_features, frame_length_for
+from edgehar_host.methods.multiscale.clips import frame_length_for
 from edgehar_host.methods.multiscale.network import Plan
 from edgehar_host.methods.multiscale.recipe import FOLDS
 from edgehar_host.methods.multiscale.search import mix_of_wearers
@@ -43,9 +43,8 @@ def with_live_network(
 
 def _recurrent(plan: Plan, data: Dataset, held_out: list[set[str]]) -> Recurrent:
     fitted, _ = train_network(plan, data, held_out, reject=0.0)
-    every = all_features(data)
-    kept = replace(every, table=every.table[fitted.columns[:-STEPS]])
-    return Recurrent(len(data.classes), plan.frame_length, 2, kept, fitted.network, fitted.hold)
+    classes = len(data.classes)
+    return Recurrent(classes, plan.frame_length, 2, fitted.features, fitted.network, fitted.hold)
 
 
 def _convolutions(plan: Plan, data: Dataset) -> Convolutions:

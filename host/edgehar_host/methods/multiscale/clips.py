@@ -34,7 +34,9 @@ class Clips:
     age: Floats  # seconds since the labelled activity began
 
     @classmethod
-    def of(cls, data: Dataset, frames: Floats, codes: Ints, ongoing: int) -> "Clips":
+    def of(
+        cls, frames: Floats, codes: Ints, rate: int, features: SelectedFeatures, ongoing: int
+    ) -> "Clips":
         """From (clips, frames, samples, channels), and a code a sample.
 
         The first `ongoing` clips open in the middle of an activity, and the others with its start.
@@ -43,8 +45,8 @@ class Clips:
         position = np.arange(codes.shape[1])
         starts = np.where(np.diff(codes, prepend=codes[:, :1]) != 0, position, -LONG_AGO)
         starts[ongoing:, 0] = 0
-        age = (position - np.maximum.accumulate(starts, axis=1)) / data.rate
-        now = all_features(data).describe(frames)
+        age = (position - np.maximum.accumulate(starts, axis=1)) / rate
+        now = features.describe(frames)
         inputs = network_inputs(np.concatenate([now[:, :1], now[:, :-1]], axis=1), now)
         newest = np.s_[:, length - 1 :: length]
         return cls(inputs.astype(np.float32), codes[newest], age[newest])
@@ -52,10 +54,6 @@ class Clips:
     @classmethod
     def joined(cls, parts: list["Clips"]) -> "Clips":
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
-
-
-def all_features(data: Dataset) -> SelectedFeatures:
-    return SelectedFeatures.every(data.rate, len(data.channels) // 3)
 
 
 def frame_length_for(data: Dataset) -> int:
@@ -69,7 +67,12 @@ def frame_length_for(data: Dataset) -> int:
 
 
 def training_clips(
-    data: Dataset, frame_length: int, count: int, wearers: Mapping[Wearers, float], seed: int
+    data: Dataset,
+    frame_length: int,
+    features: SelectedFeatures,
+    count: int,
+    wearers: Mapping[Wearers, float],
+    seed: int,
 ) -> Clips:
     """About `count` clips, each varied as one of `wearers` would, who come with their shares."""
     rng = np.random.default_rng(seed)
@@ -87,18 +90,21 @@ def training_clips(
         for kind, how in enumerate(wearers):
             if (chosen := kinds == kind).any():
                 frames[chosen] = vary(frames[chosen], data.channels, how, rng)
-        parts.append(Clips.of(data, frames, codes, ongoing=BATCH // 2))
+        parts.append(Clips.of(frames, codes, data.rate, features, ongoing=BATCH // 2))
     return Clips.joined(parts)
 
 
-def held_out_clips(data: Dataset, frame_length: int, seed: int) -> tuple[Clips, Clips]:
+def held_out_clips(
+    data: Dataset, frame_length: int, features: SelectedFeatures, seed: int
+) -> tuple[Clips, Clips]:
     """Real and spliced clips to judge a network by, as uncalibrated sensors would give them."""
     rng = np.random.default_rng(seed)
     length = HELD_OUT_FRAMES * frame_length
 
     def clips(samples: Floats, codes: Ints, ongoing: int) -> Clips:
         frames = samples.reshape(len(samples), HELD_OUT_FRAMES, frame_length, -1)
-        return Clips.of(data, with_sensor_errors(frames, data.channels, rng), codes, ongoing)
+        frames = with_sensor_errors(frames, data.channels, rng)
+        return Clips.of(frames, codes, data.rate, features, ongoing)
 
     splicer = Splicer(data.bouts, length, frame_length, seed)
     return (

@@ -2,24 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
-from edgehar.arrays import Floats, Ints
+from edgehar.arrays import Bools, Floats, Ints
 from edgehar.classifiers.gru import Gru, Layer
 from edgehar.classifiers.int8 import rounded_gru
-from edgehar.methods.recurrent import POSTURE, STEPS
+from edgehar.features.selected import HalfRateFeatures, SelectedFeatures
+from edgehar.methods.recurrent import STEPS
 from edgehar.recordings.recording import UNLABELLED, runs
 from edgehar_host.data.augmentation import Wearers
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.evaluation.moments import FRESH
-from edgehar_host.methods.multiscale.clips import Clips, training_clips
+from edgehar_host.methods.multiscale.clips import Clips, held_out_clips, training_clips
+from edgehar_host.methods.multiscale.costs import input_costs
 from edgehar_host.methods.multiscale.sizes import SIZES
 
 FRESH_WEIGHT = 1.5  # of the frames just after a change
-# Training takes this many steps for the root of the count of labelled frames, within limits.
-STEPS_PER_ROOT, FEWEST_STEPS, MOST_STEPS = 12, 150, 2500
+# Training takes this many steps for the root of the count of labelled frames, within limits. Each
+# size then takes its own multiple of those.
+STEPS_PER_ROOT, STEP_LIMITS = 12, (150, 2500)
 CLIPS_PER_STEP, MOST_CLIPS = 4, 8000
+SHORTEST_HALVED = 20  # samples; a shorter frame cannot spare half of them
 MOST_HANDICAP = 1.5  # that a rare activity gets, in logits
 HOLDS = (0.38, 0.8)  # where activities never change, and where they change all the time
 
@@ -27,6 +32,7 @@ HOLDS = (0.38, 0.8)  # where activities never change, and where they change all 
 @dataclass(frozen=True, eq=False)
 class Fitted:
     network: Gru
+    features: SelectedFeatures  # those that it kept
     columns: Ints  # its inputs' places among those of `Clips`
     hold: float
 
@@ -38,7 +44,7 @@ class Fitted:
         output = self.network.output
         divided = Layer(output.weights / temperature, output.bias / temperature)
         network = rounded_gru(replace(self.network, output=divided))
-        return Fitted(network, self.columns, self.hold ** (1 / temperature))
+        return replace(self, network=network, hold=self.hold ** (1 / temperature))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,25 +55,44 @@ class Plan:
     wearers: Mapping[Wearers, float]
     size: str
     seed: int
-    most_steps: int = MOST_STEPS
+    most_steps: float = inf  # a short trial sets this
 
     def fit(self, data: Dataset) -> Fitted:
         from edgehar_host.fitting.gru import Sequences, Shape, fit_gru
 
         frames = data.labelled_seconds * data.rate / self.frame_length
-        steps = int(np.clip(STEPS_PER_ROOT * frames**0.5, FEWEST_STEPS, self.most_steps))
-        count = min(round(CLIPS_PER_STEP * steps), MOST_CLIPS)
-        clips = training_clips(data, self.frame_length, count, self.wearers, self.seed)
+        size = SIZES[self.size].scaled(len(data.channels) // 3, len(data.classes))
+        usual_steps = int(np.clip(STEPS_PER_ROOT * frames**0.5, *STEP_LIMITS))
+        steps = int(min(size.patience * usual_steps, self.most_steps))
+        clips = self.training_clips(data, min(CLIPS_PER_STEP * min(usual_steps, steps), MOST_CLIPS))
         weights = (clips.codes != UNLABELLED) * np.where(clips.age < FRESH, FRESH_WEIGHT, 1)
         examples = Sequences(clips.inputs, clips.codes.astype(np.int32), weights.astype(np.float32))
-        size = SIZES[self.size].scaled(len(data.channels) // 3, len(data.classes))
         shape = Shape(size.inputs, size.dense, size.units, len(data.classes))
-        protected = np.ones(clips.inputs.shape[-1], bool)
-        protected[POSTURE:-STEPS] = False
-        network, columns = fit_gru(examples, shape, protected, steps, size.noise, self.seed)
+        features = self.features(data)
+
+        def savings(kept: Bools) -> Floats:
+            costs = input_costs(features, kept)
+            return (costs > 0) * costs**size.thrift
+
+        network, columns = fit_gru(examples, shape, savings, steps, size.noise, self.seed)
         output = replace(network.output, bias=network.output.bias + _prior(data, clips))
         hold = float(np.interp(_fresh_share(data), (0, 1), HOLDS))
-        return Fitted(replace(network, output=output), columns, hold)
+        kept = replace(features, table=features.table[columns[:-STEPS]])
+        return Fitted(replace(network, output=output), kept, columns, hold)
+
+    def features(self, data: Dataset) -> SelectedFeatures:
+        """All that the network can choose from."""
+        halved = SIZES[self.size].half_rate and self.frame_length >= SHORTEST_HALVED
+        kind = HalfRateFeatures if halved else SelectedFeatures
+        return kind.every(data.rate, len(data.channels) // 3)
+
+    def training_clips(self, data: Dataset, count: int) -> Clips:
+        features = self.features(data)
+        return training_clips(data, self.frame_length, features, count, self.wearers, self.seed)
+
+    def held_out_clips(self, data: Dataset, people: set[str]) -> tuple[Clips, Clips]:
+        theirs = data.without(data.groups - people)
+        return held_out_clips(theirs, self.frame_length, self.features(data), self.seed)
 
 
 def _prior(data: Dataset, clips: Clips) -> Floats:

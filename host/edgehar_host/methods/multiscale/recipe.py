@@ -1,16 +1,16 @@
 """The default method's settings, and the order of its training."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from edgehar.errors import InputError
 from edgehar.methods import UNKNOWN, Method
-from edgehar.methods.recurrent import STEPS, Recurrent
+from edgehar.methods.recurrent import Recurrent
 from edgehar.progress import log
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.data.framing import FRAME_SECONDS, framing
 from edgehar_host.data.splits import folds
-from edgehar_host.methods.multiscale.clips import all_features, frame_length_for
+from edgehar_host.methods.multiscale.clips import frame_length_for
 from edgehar_host.methods.multiscale.network import Plan
 from edgehar_host.methods.multiscale.search import WEARING, mix_of_wearers
 from edgehar_host.methods.multiscale.sizes import SIZES, USUAL_SIZE
@@ -88,7 +88,6 @@ class MultiscaleRecipe(Recipe):
             wearers = {WEARING[self.wearing]: 1.0}
         else:
             wearers = mix_of_wearers(data, held_out, frame_length, seed)
-        features = all_features(data)
         for size in sizes:
             log.info("Fitting the %s size", size)
             plan = Plan(frame_length, wearers, size, seed)
@@ -97,7 +96,7 @@ class MultiscaleRecipe(Recipe):
                 classes=len(data.classes) + bool(self.reject or self.min_confidence),
                 frame_length=frame_length,
                 frames=2,
-                features=replace(features, table=features.table[fitted.columns[:-STEPS]]),
+                features=fitted.features,
                 network=fitted.network,
                 hold=fitted.hold,
                 min_confidence=self.min_confidence or 0.0,

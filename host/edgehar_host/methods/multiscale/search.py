@@ -8,7 +8,6 @@ from edgehar.progress import log
 from edgehar.text import percent
 from edgehar_host.data.augmentation import Wearers
 from edgehar_host.data.dataset import Dataset
-from edgehar_host.methods.multiscale.clips import held_out_clips
 from edgehar_host.methods.multiscale.network import Plan
 from edgehar_host.methods.multiscale.scoring import merit
 from edgehar_host.methods.multiscale.sizes import USUAL_SIZE
@@ -49,5 +48,4 @@ def mix_of_wearers(
 
 
 def _merit(plan: Plan, data: Dataset, held: set[str]) -> float:
-    clips = held_out_clips(data.without(data.groups - held), plan.frame_length, plan.seed)
-    return merit(plan.fit(data.without(held)), *clips)
+    return merit(plan.fit(data.without(held)), *plan.held_out_clips(data, held))

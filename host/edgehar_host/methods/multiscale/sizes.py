@@ -12,7 +12,10 @@ class Size:
     inputs: int
     dense: int  # 0 for no dense layer
     units: int
-    noise: float = 0.1  # on each input in training, in deviations; a larger network needs more
+    thrift: float  # how much an input's cost counts against it: the power to which it is raised
+    noise: float = 0.07  # on each input in training, in deviations; a larger network needs more
+    patience: int = 2  # a multiple of the training steps; a small network needs more
+    half_rate: bool = True  # whether features may skip every second sample
     grows: bool = True  # with the count of activities
 
     def scaled(self, sensors: int, activities: int) -> "Size":
@@ -24,10 +27,10 @@ class Size:
 
 
 SIZES = {
-    "large": Size(40, 48, 48, noise=0.25, grows=False),
-    "medium": Size(28, 24, 16),
-    "small": Size(16, 0, 12),
-    "tiny": Size(12, 0, 8),
-    "linear": Size(12, 0, 4),
+    "large": Size(40, 48, 48, thrift=0, noise=0.25, patience=1, half_rate=False, grows=False),
+    "medium": Size(28, 28, 12, thrift=0.7),
+    "small": Size(20, 16, 12, thrift=1, noise=0.05),
+    "tiny": Size(16, 12, 8, thrift=2, noise=0.05),
+    "linear": Size(12, 0, 4, thrift=2.5, noise=0.05),
 }
 USUAL_SIZE = "medium"

@@ -10,7 +10,6 @@ from edgehar.arrays import Floats
 from edgehar.methods.novelty import Novelty
 from edgehar.progress import log
 from edgehar_host.data.dataset import Dataset
-from edgehar_host.methods.multiscale.clips import Clips, held_out_clips, training_clips
 from edgehar_host.methods.multiscale.network import Fitted, Plan
 from edgehar_host.methods.multiscale.novelty import Familiar
 from edgehar_host.methods.multiscale.scoring import best_temperature
@@ -30,7 +29,7 @@ def train_network(
     fitted = fitted.calibrated(geometric_mean([temperature for temperature, _ in twins] or [1]))
     if not reject:
         return fitted, None
-    clips = _familiar_clips(plan, data)
+    clips = plan.training_clips(data, FAMILIAR_CLIPS)
     familiar = Familiar.of(fitted, clips)
     if twins:
         excesses = np.concatenate([excesses for _, excesses in twins])
@@ -45,13 +44,10 @@ def _try_twin(
 ) -> tuple[float, Floats | None]:
     seen = data.without(held)
     twin = plan.fit(seen)
-    real, _ = held_out_clips(data.without(data.groups - held), plan.frame_length, plan.seed)
+    real, _ = plan.held_out_clips(data, held)
     temperature = best_temperature(twin, real)
     if not novelty:
         return temperature, None
     twin = twin.calibrated(temperature)
-    return temperature, Familiar.of(twin, _familiar_clips(plan, seen)).excesses(twin, real)
-
-
-def _familiar_clips(plan: Plan, data: Dataset) -> Clips:
-    return training_clips(data, plan.frame_length, FAMILIAR_CLIPS, plan.wearers, plan.seed)
+    familiar = Familiar.of(twin, plan.training_clips(seen, FAMILIAR_CLIPS))
+    return temperature, familiar.excesses(twin, real)
