@@ -55,7 +55,7 @@ typedef struct {
 typedef struct {
     const ehar_model *model;
     int16_t *workspace;
-    uint32_t samples;
+    uint32_t samples; /* in finished frames */
     uint32_t began;
     uint8_t filled; /* samples in the unfinished frame */
     uint8_t frames; /* frames in the window so far */

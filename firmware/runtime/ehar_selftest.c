@@ -28,9 +28,9 @@ void ehar_selftest_step(ehar_state *state, uint8_t step, ehar_answer *answer)
     ehar_decision decision;
 
     do {
+        const uint32_t number = state->samples + state->filled;
         for (uint8_t channel = 0; channel < state->model->channels; channel++) {
-            sample[channel] =
-                test_signal((uint32_t)step / STEPS_PER_SCENE, channel, state->samples);
+            sample[channel] = test_signal((uint32_t)step / STEPS_PER_SCENE, channel, number);
         }
     } while (!ehar_push(state, sample, &decision));
 

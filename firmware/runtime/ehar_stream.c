@@ -64,6 +64,7 @@ EHAR_NOINLINE static bool close_frame(ehar_state *state, ehar_decision *decision
     const struct ehar_pipeline *const pipeline = state->model->pipeline;
     ehar_verdict verdict;
 
+    state->samples += pipeline->frame_length;
     state->filled = 0;
     remember_frame(state);
     pipeline->method.decide(state, state->workspace + pipeline->layout.memory, &verdict);
@@ -90,7 +91,6 @@ bool ehar_push(ehar_state *state, const int16_t *sample, ehar_decision *decision
     const size_t filled = state->filled;
     int16_t *const slot = state->workspace + filled;
 
-    state->samples++;
     state->filled = (uint8_t)(filled + 1);
     ehar_store_channels(slot, length, sample, model->channels);
     return filled + 1 == length && close_frame(state, decision);
@@ -110,7 +110,6 @@ bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
     ehar_store_block(state->workspace + state->filled, length, *samples, channels, taken);
     *samples += taken * channels;
     *count -= taken;
-    state->samples += (uint32_t)taken;
     state->filled = (uint8_t)(state->filled + taken);
     return taken == room && close_frame(state, decision);
 }

@@ -20,7 +20,7 @@ class Size:
 
     def scaled(self, sensors: int, activities: int) -> "Size":
         more_inputs = 1 + (sensors - 1) / 4
-        wider = max(1, activities / USUAL_ACTIVITIES) ** 0.5 if self.grows else 1
+        wider = max(1, activities / USUAL_ACTIVITIES) ** 0.7 if self.grows else 1
         counts = (self.inputs * more_inputs, self.dense * wider, self.units * wider)
         inputs, dense, units = (4 * int(count / 4 + 0.5) for count in counts)
         return replace(self, inputs=inputs, dense=dense, units=units)
@@ -28,7 +28,7 @@ class Size:
 
 SIZES = {
     "large": Size(40, 48, 48, thrift=0, noise=0.25, patience=1, half_rate=False, grows=False),
-    "medium": Size(28, 28, 12, thrift=0.7),
+    "medium": Size(28, 24, 12, thrift=0.7),
     "small": Size(20, 16, 12, thrift=1, noise=0.05),
     "tiny": Size(16, 12, 8, thrift=2, noise=0.05),
     "linear": Size(12, 0, 4, thrift=2.5, noise=0.05),
