@@ -103,7 +103,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add(
         "--skip-missing",
         action="store_true",
-        help="drop rows that have a missing value, instead of stopping with an error",
+        help="drop rows that have a missing value, instead of stopping with an error, "
+        "and rows whose acceleration is 0,0,0",
     )
     for flag, purpose in (
         (

@@ -78,13 +78,13 @@ def _print(link: Link, polls: Iterator[list[Message]]) -> None:
 
 
 def _show(link: Link, polls: Iterator[list[Message]]) -> None:
-    dashboard, drawn = Dashboard(link.device), 0.0
+    dashboard, drawn = Dashboard(link.device, link.advice), 0.0
     print(ENTER, end="")
     try:
         with keyboard() as typed:
             for reports in polls:
                 if dashboard.device != link.device:
-                    dashboard = Dashboard(link.device)
+                    dashboard = Dashboard(link.device, link.advice)
                 for report in reports:
                     dashboard.take(report)
                 if (now := time.monotonic()) - drawn < REDRAW_SECONDS:

@@ -9,6 +9,7 @@ from edgehar.doctor.findings import Finding
 from edgehar.doctor.listening import Heard, for_seconds
 from edgehar.errors import InputError
 from edgehar.live.clock import Clock
+from edgehar.protocol.advice import WIRED
 from edgehar.protocol.client import Client, Description, DeviceError
 from edgehar.protocol.faults import FAULTS
 from edgehar.protocol.messages import WRAP, Fault, Gap, Health, Message, Mode, Samples
@@ -22,8 +23,9 @@ def check_device(name: str, baud: int, seconds: float, clock: Clock) -> Iterator
     step = "Port"
     try:
         with open_port(name, baud) as port:
-            yield Finding(step, "ok", f"{name} at {baud} baud")
-            step, client = "Handshake", Client(port, ANSWER_TIMEOUT, clock.now)
+            client = Client(port, ANSWER_TIMEOUT, clock.now)
+            yield Finding(step, "ok", f"{name} at {baud} baud" if client.advice is WIRED else name)
+            step = "Handshake"
             device = client.handshake()
             yield Finding(step, "ok", _describe(device))
             step, stream = "Serial line", _Stream(client, device.rate, clock)
@@ -72,7 +74,7 @@ class _Stream:
 
     def findings(self) -> Iterator[Finding]:
         if not self._health:
-            cure = "reset it, and check the wire from its TX pin"
+            cure = f"reset it, and {self._client.advice.lost}"
             yield Finding("Self-test", "fail", "the device sent no health report", cure)
             return
         restarted = self._restarted()
@@ -100,7 +102,7 @@ class _Stream:
 
         running = Finding("Resets", "ok", f"running for {self._health[-1].uptime} s")
         if restarted:
-            cure = "check its cable or battery, and try another USB port"
+            cure = "check its battery, or try another USB cable and port"
             running = Finding("Resets", "fail", "the device restarted during the check", cure)
         yield check("Resets", Fault.WATCHDOG, running)
 
@@ -138,6 +140,6 @@ class _Stream:
                 name, "fail", detail, "use a higher baud rate, or a lower sample rate", dropped
             )
         if damaged := self._damaged_frames + self._rise_of("bad_frames"):
-            cure = "try another cable, join the grounds, and stop other programs that read the port"
+            cure = self._client.advice.damaged
             return Finding(name, "fail", f"{damaged} frames were damaged or lost", cure, damaged)
         return Finding(name, "ok", "no frame damaged or lost", value=0)

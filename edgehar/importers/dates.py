@@ -13,15 +13,12 @@ from numpy.typing import ArrayLike
 
 from edgehar.arrays import Floats, Ints
 from edgehar.importers.report import ReadReport
+from edgehar.importers.zones import offsets_in
 from edgehar.recordings.recording import runs
 
 DAY = 86400
 LONGEST = 72  # characters
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-# Hours from UTC, so that a change to summer time is no gap. Other names count as UTC.
-_ZONES = {"wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2}
-_ZONES |= {"eest": 3, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
-_ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _NAME = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 _STAMP = re.compile(
     rf"""[\s"'\[]* (?:[a-z]{{3}},?\ )??
@@ -30,7 +27,7 @@ _STAMP = re.compile(
        ) [T\ _,]+ )?
     (?: (?P<hour>\d\d?) [:.-] )? (?P<minute>\d\d?) (?(hour)[:.-]|:) (?P<second>\d\d?)
     (?: (?P<point>[.,:]) (?P<fraction>\d+) )?
-    \ ? (?P<half>[ap]m)? \ ? (?:Z|UTC|GMT)?
+    \ ? (?P<half>[ap]m)? \ ? (?P<utc>Z|UTC|GMT)?
     (?: (?P<sign>[+-]) (?P<zone_hour>\d\d?) (?: :? (?P<zone_minute>\d\d) )? )?
     (?: [\ (\[]+ (?P<zone> (?-i:[A-Z]{{3,5}}) | [a-z]+/[a-z_/-]+ | [a-z\ ]+\ time ) \)? )?
     [\s"'\]]*""",
@@ -53,7 +50,9 @@ class Dates:
 
     def __init__(self) -> None:
         self._days: list[Ints] = []  # as the number yyyyaabb; 0 for none
-        self._seconds: list[Floats] = []
+        self._seconds: list[Floats] = []  # since local midnight
+        self._zones: list[Ints] = []  # each stamp's, as a number from `_zone_numbers`; 0 for none
+        self._zone_numbers: dict[str | float, int] = {}  # of a name, or of seconds ahead of UTC
         self._month_first = False  # known to be
 
     def extend(self, cells: ArrayLike) -> None:
@@ -66,14 +65,16 @@ class Dates:
         _, first, kinds = np.unique(shapes[starts], return_index=True, return_inverse=True)
         kinds = np.repeat(kinds, np.diff(starts, append=len(texts)))
         days, seconds = np.zeros(len(texts), np.int32), np.full(len(texts), np.nan)
+        zones = np.zeros(len(texts), np.int32)
         for kind, example in enumerate(texts[starts[first]]):
             if match := _STAMP.fullmatch(example.decode("latin-1")):
                 rows = kinds == kind
-                days[rows], seconds[rows] = self._fields(match, digits[rows])
+                days[rows], seconds[rows], zones[rows] = self._fields(match, digits[rows])
         self._days.append(days)
         self._seconds.append(seconds)
+        self._zones.append(zones)
 
-    def _fields(self, match: re.Match[str], digits: Ints) -> tuple[Floats, Floats]:
+    def _fields(self, match: re.Match[str], digits: Ints) -> tuple[Floats, Floats, Ints | int]:
         def field(name: str) -> Floats:
             if (text := match[name] or "").isalpha():
                 return np.full(len(digits), _MONTHS.index(text[:3].lower()) + 1.0)
@@ -85,26 +86,58 @@ class Dates:
         hour = field("hour")
         if match["half"]:
             hour = hour % 12 + 12 * (match["half"].lower() == "pm")
-        zone = 60 * field("zone_hour") + field("zone_minute")
-        if not match["sign"]:
-            zone += 60 * _ZONES.get((match["zone"] or "").lower(), 0)
-        elif match["sign"] == "-":
-            zone = -zone
-        seconds = 60 * (60 * hour + field("minute") - zone) + field("second")
+        zone = self._zone_of(match, 60 * (60 * field("zone_hour") + field("zone_minute")))
+        seconds = 60 * (60 * hour + field("minute")) + field("second")
         seconds += field("fraction") / 10**places
         if not match["late"]:
             self._month_first = True
-            return 10_000 * field("year") + 100 * field("month") + field("day"), seconds
+            return 10_000 * field("year") + 100 * field("month") + field("day"), seconds, zone
         a, b = ("b", "a") if match["b"].isalpha() else ("a", "b")
         self._month_first |= match[a].isalpha()
         year = field("late") + (2000 if len(match["late"]) == 2 else 0)
-        return 10_000 * year + 100 * field(a) + field(b), seconds
+        return 10_000 * year + 100 * field(a) + field(b), seconds, zone
+
+    def _zone_of(self, match: re.Match[str], offsets: Floats) -> Ints | int:
+        """An offset wins over a name, as in 10:00+01:00[Europe/London] or 09:00Z[Europe/London]."""
+
+        def number(zone: str | float) -> int:
+            return self._zone_numbers.setdefault(zone, len(self._zone_numbers) + 1)
+
+        name = match["zone"] or ""
+        if match["sign"]:
+            found, places = np.unique(offsets, return_inverse=True)
+            sign = -1 if match["sign"] == "-" else 1
+            return np.array([number(sign * offset) for offset in found.tolist()])[places]
+        if match["utc"]:  # which can also begin a name, such as GMT Daylight Time
+            return number(f"{match['utc']} {name}" if " " in name else 0.0)
+        return number(name) if name else 0
 
     def seconds(self, report: ReadReport) -> Floats:
         """Since 1970, as if in UTC where no zone is given; NaN where a stamp made no sense."""
         days, seconds = np.concatenate(self._days), np.concatenate(self._seconds)
-        if not days.any():
-            return seconds + DAY * np.append(0, np.cumsum(np.diff(seconds) < 3600 - DAY))
+        if dated := bool(days.any()):
+            seconds += self._midnights(days, report)
+        offsets = self._offsets(seconds, dated, report)
+        report.has_local_times |= bool((np.isnan(offsets) & ~np.isnan(seconds)).any())
+        if dated:
+            known = np.flatnonzero(~np.isnan(offsets))
+            changes = known[np.diff(offsets[known], prepend=np.nan) != 0]
+            report.utc_offsets = [(float(seconds[row]), float(offsets[row])) for row in changes]
+        seconds -= np.nan_to_num(offsets)
+        if not dated:
+            seconds += DAY * np.append(0, np.cumsum(np.diff(seconds) < 3600 - DAY))
+        return seconds
+
+    def _offsets(self, local: Floats, dated: bool, report: ReadReport) -> Floats:
+        """Seconds ahead of UTC; NaN where no known zone is given."""
+        zones, offsets = np.concatenate(self._zones), np.full(len(local), np.nan)
+        for zone, number in self._zone_numbers.items():
+            rows = (zones == number) & ~np.isnan(local)
+            named = isinstance(zone, str)
+            offsets[rows] = offsets_in(str(zone), local[rows], dated, report) if named else zone
+        return offsets
+
+    def _midnights(self, days: Ints, report: ReadReport) -> Floats:
         spans = runs(days)
         orders = (True,) if self._month_first else (False, True)
         readings = [np.array([_midnight(day, order) for *_, day in spans]) for order in orders]
@@ -115,7 +148,7 @@ class Dates:
                 "the intervals between samples are the same either way"
             )
         midnights = readings[doubts.index(min(doubts))]
-        return seconds + np.repeat(midnights, [stop - start for start, stop, _ in spans])
+        return np.repeat(midnights, [stop - start for start, stop, _ in spans])
 
 
 def _midnight(number: int, month_first: bool) -> float:

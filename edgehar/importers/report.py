@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from edgehar.errors import InputError
 from edgehar.progress import log
+from edgehar.recordings.writer import PAUSE
 from edgehar.text import listing
 
 
@@ -31,6 +32,9 @@ class ReadReport:
     units: dict[str, str] = field(default_factory=dict)
     gaps: list[TimeGap] = field(default_factory=list)
     remarks: dict[str, int] = field(default_factory=dict)  # text, to its logging level
+    has_local_times: bool = False  # some of its timestamps have no time zone
+    # Each local time at which the timestamps' offset from UTC changes, with the new offset.
+    utc_offsets: list[tuple[float, float]] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         self.remarks[text] = logging.INFO
@@ -43,7 +47,9 @@ class ReadReport:
         self.warn("skipped: " + str(reason).removeprefix(self.name).lstrip(": "))
 
     def warn_of_gaps(self) -> None:
-        if self.gaps:
+        if self.gaps and all(PAUSE - 0.01 <= gap.seconds <= PAUSE + 1.01 for gap in self.gaps):
+            self.note("split into takes at its pauses")  # which `download` and `convert` put in
+        elif self.gaps:
             first, count = self.gaps[0], len(self.gaps)
             where = f"line {first.line}" if first.line else f"{first.start:.2f} s"
             gaps = "a gap" if count == 1 else f"{count} gaps, the first"

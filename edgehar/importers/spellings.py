@@ -61,13 +61,13 @@ def _commonest(columns: Iterable[Labels]) -> dict[str, str]:
     for labels in columns:
         counts = np.bincount(labels.codes + 1, minlength=len(labels.names) + 1)[1:]
         for text, count in zip(labels.names, counts.tolist(), strict=True):
-            uses[_key(text)][text] += count
+            uses[spelling_key(text)][text] += count
     return {text: max(group, key=group.__getitem__) for group in uses.values() for text in group}
 
 
 def _merged(labels: Labels, best: Mapping[str, str], report: ReadReport, what: str) -> Labels:
     if merged := [
-        f"'{x}' into '{_tidy(best[x])}'" for x in labels.names if x != best[x] and _key(x)
+        f"'{x}' into '{_tidy(best[x])}'" for x in labels.names if x != best[x] and spelling_key(x)
     ]:
         report.note(f"{what} that differ in case or spaces are merged: {listing(merged, 4)}")
     new = Labels.of([*(_tidy(best[name]) for name in labels.names), ""])
@@ -80,5 +80,6 @@ def _tidy(text: str) -> str:
     return from_cell(unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ").strip())
 
 
-def _key(text: str) -> str:
+def spelling_key(text: str) -> str:
+    """The same for names that differ only in case, outer spaces or Unicode form."""
     return _tidy(text).casefold()

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter, deque
 
 from edgehar.classifiers import CERTAIN
+from edgehar.protocol.advice import WIRED, Advice
 from edgehar.protocol.client import Description
 from edgehar.protocol.messages import DecisionMessage, Fault, Health, Message
 from edgehar.text import printable
@@ -27,8 +28,8 @@ _Span = tuple[str, int]  # text and its SGR code, or 0
 
 
 class Dashboard:
-    def __init__(self, device: Description) -> None:
-        self.device = device
+    def __init__(self, device: Description, advice: Advice = WIRED) -> None:
+        self.device, self._advice = device, advice
         self._decisions: deque[DecisionMessage] = deque(maxlen=20 * TIMELINE_SECONDS)
         self._health: Health | None = None
 
@@ -53,9 +54,9 @@ class Dashboard:
 
     def _now(self, silence: float) -> list[_Span]:
         if silence > STALE_SECONDS:
-            return [(f"Nothing heard for {silence:.0f} s; check the cable and the power", RED)]
+            return [(f"Nothing heard for {silence:.0f} s; {self._advice.lost}", RED)]
         if self._health and self._health.faults & Fault.NO_SENSOR:
-            return [("No activity, as the sensor gives no samples", RED)]
+            return [("No activity, because the sensor gives no samples", RED)]
         if not self._decisions:
             return [("Waiting for a decision", DIM)]
         newest = self._decisions[-1]

@@ -72,7 +72,7 @@ class DeviceSource:
                 origin = estimate.update(times[-1], heard)
                 yield Batch(first, self.rate, times, samples, gap, origin=origin)
             silent = time.monotonic() - heard > SILENCE_TIMEOUT
-            complaint = "the device sends no samples; check its cable and its sensor"
+            complaint = f"the device sends no samples; {self._link.advice.lost}, then its sensor"
             self.status.set_fault(Fault.NO_SENSOR, complaint if silent else None)
             yield None
             messages = _samples(self._link.poll())

@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 
 from edgehar.errors import InputError
+from edgehar.protocol.advice import Advice
 from edgehar.protocol.client import Client, Description, DeviceError
 from edgehar.protocol.messages import Message, Mode
 from edgehar.protocol.ports import open_port
@@ -16,6 +17,7 @@ class Link:
     """The first connection must succeed. Later ones are tried for ever."""
 
     device: Description
+    advice: Advice
 
     def __init__(self, port: str, baud: int, mode: Mode) -> None:
         self._name, self._baud, self._mode = port, baud, mode
@@ -51,6 +53,7 @@ class Link:
     def _connect(self, timeout: float) -> Client:
         self._port = open_port(self._name, self._baud)
         client = self.client = Client(self._port, timeout)
+        self.advice = client.advice
         try:
             self.device = client.handshake()
             if self._mode != Mode.LIVE:

@@ -15,6 +15,7 @@ from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakError
 
 from edgehar.errors import InputError
+from edgehar.protocol.advice import BLUETOOTH
 from edgehar.text import listing
 
 UART_SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
@@ -38,6 +39,8 @@ class BlePort:
     A link that drops is made again, to the same device. Bytes are lost meanwhile, as on a noisy
     line, and the protocol recovers from that. If the device stays away, reads and writes fail.
     """
+
+    advice = BLUETOOTH
 
     def __init__(self, url: str, read_wait: float) -> None:
         self._url, self._read_wait = url, read_wait

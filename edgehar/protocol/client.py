@@ -11,6 +11,7 @@ from typing import Protocol, TypeVar
 from edgehar.arrays import Ints
 from edgehar.classifiers import CERTAIN
 from edgehar.methods import Verdict
+from edgehar.protocol.advice import WIRED, Advice
 from edgehar.protocol.frames import END, SEQUENCES, VERSION, FrameDecoder
 from edgehar.protocol.messages import (
     Ack,
@@ -52,7 +53,10 @@ class NoAnswerError(DeviceError):
 
 
 class Port(Protocol):
-    """What the client needs of pyserial. `read` gives up after a short time."""
+    """What the client needs of pyserial. `read` gives up after a short time.
+
+    A port that is not a wire says so with an attribute `advice`.
+    """
 
     @property
     def in_waiting(self) -> int: ...
@@ -84,6 +88,7 @@ class Client:
     ) -> None:
         self.description: Description | None = None
         self.missed_frames = 0
+        self.advice: Advice = getattr(port, "advice", WIRED)
         self._port, self._timeout, self._clock = port, timeout, clock
         self._decoder = FrameDecoder()
         self._pending: deque[Message] = deque(maxlen=MAX_PENDING_REPORTS)
@@ -147,8 +152,7 @@ class Client:
                 self.set_mode(Mode.LIVE)
                 return verdicts
         raise DeviceError(
-            f"{REPLAY_ATTEMPTS} replays each lost frames or met a reset; "
-            "check the cable, the baud rate and the device's power"
+            f"{REPLAY_ATTEMPTS} replays each lost frames or met a reset; {self.advice.damaged}"
         )
 
     def _replay_once(self, counts: Ints) -> list[Verdict] | None:
@@ -220,25 +224,22 @@ class Client:
             for message in self._receive():
                 if answers(message):
                     return message
-        cure = "check that it is powered, runs edgehar, and has TX and RX crossed"
+        cure = self.advice.silent
         if self.has_heard_frames:
-            cure = "reset it, and check the wire to its RX pin"
+            cure = self.advice.deaf
         elif self._heard:
-            cure = (
-                "it sends data that is not edgehar frames, so check --baud and the device's "
-                "--protocol"
-            )
+            cure = self.advice.garbled
         raise NoAnswerError(f"the device did not answer {what} in {self._timeout:g} s; {cure}")
 
     def _send(self, request: Message) -> None:
         now = self._clock()
         wake_up = WAKE_UP if now - self._last_sent > KEEP_ALIVE_SECONDS else b""
-        with _port_errors():
+        with self._port_errors():
             self._port.write(wake_up + request.encode(self._sent))
         self._sent, self._last_sent = self._sent + 1, now
 
     def _receive(self) -> list[Message]:
-        with _port_errors():
+        with self._port_errors():
             data = self._port.read(max(1, self._port.in_waiting))
         self._heard |= bool(data)
         messages = []
@@ -257,6 +258,14 @@ class Client:
                 messages.append(message)
                 self._take(message)
         return messages
+
+    @contextmanager
+    def _port_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = f"the {self.advice.link} failed ({error})"
+            raise DeviceError(f"{cause}; {self.advice.lost}") from error
 
     def _take(self, message: Message) -> None:
         if isinstance(message, Identity):
@@ -284,11 +293,3 @@ def to_verdict(decision: DecisionMessage) -> Verdict:
 
 def _acknowledges(message: Message, mode: Mode) -> bool:
     return isinstance(message, Ack) and message.mode == mode
-
-
-@contextmanager
-def _port_errors() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise DeviceError(f"the serial line failed ({error}); check the cable") from error

@@ -1,6 +1,7 @@
 """The files that the user names, whatever their kind, as runs."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import tzinfo
 from glob import escape
@@ -11,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from edgehar.importers.decoding import blocks
 from edgehar.importers.report import NoSignalError, ReadReport, log_remarks
 from edgehar.importers.source_files import SourceFile, open_sources
+from edgehar.importers.spellings import spelling_key
 from edgehar.progress import log
 from edgehar.summary.logs import read_log
 from edgehar.summary.runs import Run
@@ -39,6 +41,7 @@ def read_runs(
         if found and runs.setdefault(digest, found) is not found:
             report.note("a copy of another file, so counted once")
     log_remarks(reports)
+    _warn_of_spellings(activities)
     _mention_rotated(paths)
     return list(chain.from_iterable(runs.values()))
 
@@ -75,6 +78,19 @@ def _read(
     else:
         runs = table.read_csv(lines)
     return digest.digest(), runs
+
+
+def _warn_of_spellings(activities: Activities) -> None:
+    """They are not merged, as a model may really have the classes `a` and `A`."""
+    spellings = defaultdict(list)
+    for name in activities:
+        spellings[spelling_key(name)].append(f"'{name}'")
+    if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
+        log.warning(
+            "names that differ only in case or spaces are counted as separate activities: %s; "
+            "to count them as one, spell them the same in every file",
+            listing(alike, 4),
+        )
 
 
 def _mention_rotated(paths: Sequence[Path]) -> None:

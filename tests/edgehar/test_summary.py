@@ -360,3 +360,11 @@ def test_no_order_of_lines_breaks_the_reader(lines):
     runs = read_log("".join(lines).split("\n"), Activities(), ReadReport("log"))
     calendar, _ = merge(runs)
     assert sum(bout.end - bout.start for bout in calendar.bouts()) <= 200
+
+
+def test_names_that_differ_only_in_case_get_a_warning(cli, write):
+    first = write("a.csv", HEADER, "0,10,Walk\n10,15,sit\n")
+    assert cli("summary", first).err == ""
+    outcome = cli("summary", first, write("b.csv", HEADER, "0,20,walk\n"), "--json")
+    assert outcome.json["seconds"] == {"walk": 20, "Walk": 10, "sit": 5}
+    assert "separate activities: 'Walk' and 'walk';" in outcome.err

@@ -10,7 +10,9 @@ from bleak.exc import BleakBluetoothNotAvailableError, BleakBluetoothNotAvailabl
 
 from edgehar import extras
 from edgehar.errors import InputError
+from edgehar.live.dashboard import Dashboard
 from edgehar.protocol import ble
+from edgehar.protocol.client import Client, Description, DeviceError
 from edgehar.protocol.ports import open_port
 from tests.export.virtual_ble import PACKET, Air, Properties, Uart
 
@@ -73,6 +75,19 @@ def test_a_device_that_stays_away_fails_reads_and_writes(air, monkeypatch):
             wait_for(lambda: port.read(1))
         with pytest.raises(OSError, match="out of range"):
             port.write(b"?")
+
+
+def test_a_lost_link_is_not_blamed_on_a_cable(air, monkeypatch):
+    monkeypatch.setattr(ble, "RECONNECT_TIMEOUT", 0.5)
+    uart = Uart(air, "band")
+    with open_port("ble://band") as port:
+        with pytest.raises(DeviceError, match=r"did not answer .*; bring it nearer"):
+            Client(port, 0.1).handshake()
+        uart.drop(for_good=True)
+        with pytest.raises(DeviceError, match=r"Bluetooth link failed .*; bring the device nearer"):
+            (client := Client(port, 300)).handshake()
+    dashboard = Dashboard(Description("band", 1, 50, 3, ("sit",)), client.advice)
+    assert "for 9 s; bring the device nearer" in dashboard.draw(99, 24, 9, colour=False)[2]
 
 
 def test_a_wrong_name_is_told_the_uarts_in_range(air, cli, monkeypatch):

@@ -54,6 +54,7 @@ class LabelFile:
             report.warn("it holds no labels")
         if len(sets := sorted({spans.label_set for spans in found})) > 1:
             report.note(f"it holds the label sets {listing(sets)}; choose with --label-set")
+        found = [replace(spans, local=report.has_local_times) for spans in found]
         return [
             replace(x, label_set=self.label_set) if x.label_set == MAIN_SET else x for x in found
         ]

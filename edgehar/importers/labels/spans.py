@@ -28,7 +28,8 @@ class Counting(Enum):
 class Spans:
     """`bounds` has a start and an end for each of `texts`, in `unit` if the file says which.
 
-    `recording` is the file that they label, where the label file names one.
+    `recording` is the file that they label, where the label file names one. `local` says that the
+    bounds are timestamps with no time zone.
     """
 
     bounds: Sequence[tuple[float, float]]
@@ -37,6 +38,7 @@ class Spans:
     recording: str = ""
     label_set: str = MAIN_SET
     subject: str | None = None
+    local: bool = False
 
     @classmethod
     def throughout(cls, text: str, recording: str, subject: str | None = None) -> "Spans":
@@ -80,6 +82,8 @@ def labels_of(spans: Spans, name: str, track: Track, report: ReadReport) -> Labe
     codes = np.full(len(track.time), UNLABELLED, np.int32)
     if (names.codes[kept] == UNLABELLED).all():
         return Labels((), codes)
+    if spans.local:
+        bounds = _in_zone_of(track, bounds, report)
     order, rows = _rows(bounds[kept], spans.unit, name, track, report)
     for (start, stop), code in zip(rows, names.codes[kept], strict=True):
         if code == UNLABELLED:
@@ -94,6 +98,21 @@ def labels_of(spans: Spans, name: str, track: Track, report: ReadReport) -> Labe
             "state its time unit in a header such as start_ms,end_ms,label"
         )
     return Labels(names.names, codes)
+
+
+def _in_zone_of(track: Track, bounds: Floats, report: ReadReport) -> Floats:
+    """Timestamps with no zone are in the recording's, unless they fit it better as they are."""
+    changes, offsets = np.array(track.report.utc_offsets).reshape(-1, 2).T
+    if not offsets.any():
+        return bounds
+    local = bounds + changes[0] // DAY * DAY if bounds.min() < DAY else bounds  # times of day
+    shifted = local - offsets[np.maximum(np.searchsorted(changes, local, "right") - 1, 0)]
+    first, last = float(np.nanmin(track.time)), float(np.nanmax(track.time))
+    as_they_are = max(r.inside(first, last) for r in _usual_readings(bounds, None, track, first))
+    if _Reading("", shifted).inside(first, last) < max(as_they_are - 0.01, 0.01):
+        return bounds
+    report.note("the label file's times have no time zone, so they are read in the recording's")
+    return shifted
 
 
 def _rows(

@@ -61,7 +61,7 @@ def _read_page(client: Client, address: int) -> bytes:
             return page
     raise DeviceError(
         f"the page at {address:#x} failed its checksum {READ_ATTEMPTS} times; "
-        "check the cable, and try again"
+        f"{client.advice.lost}, then try again"
     )
 
 
