@@ -50,4 +50,5 @@ html_copy_source = False
 html_use_index = False
 html_domain_indices = False
 html_show_copyright = False
-copybutton_prompt_text = ">>> "
+copybutton_prompt_text = r">>> |\.\.\. |\$ "
+copybutton_prompt_is_regexp = True
