@@ -29,8 +29,13 @@ def native(wmarm, trace):
     return replay(wmarm, [trace, trace.part(300, 500)])
 
 
-@pytest.mark.parametrize(("board", "name"), [("microbit-v2", "wmarm"), ("xiao-sense", "six_axes")])
-def test_through_the_sensor_a_board_follows_the_reference(request, trace, tmp_path, board, name):
+@pytest.mark.parametrize(
+    ("board", "name", "most_instructions"),
+    [("microbit-v2", "wmarm", 54_500), ("xiao-sense", "six_axes", 85_500)],
+)
+def test_through_the_sensor_a_board_follows_the_reference(
+    request, trace, tmp_path, board, name, most_instructions
+):
     model = request.getfixturevalue(name)
     image = image_file(model, board, tmp_path)
     found = replay(model, [trace, trace.part(300, 500)], board, image=image)
@@ -38,7 +43,7 @@ def test_through_the_sensor_a_board_follows_the_reference(request, trace, tmp_pa
     assert found.agreement >= 0.97
     assert 0 <= found.flash_bytes - len(built(model, board).content) < 256
     assert 200 < found.ram_bytes - (built(model, board).ram_bytes - 2048) < 1024, "the stack"
-    assert 10_000 < found.instructions_per_decision < 1_000_000, "of 32 million, so it sleeps"
+    assert 10_000 < found.instructions_per_decision <= most_instructions
 
 
 @pytest.mark.parametrize("board", ["microbit-v2", "xiao-sense"])
