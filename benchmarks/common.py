@@ -6,7 +6,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from edgehar_host.methods.recipe import Recipe
 PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
 HAPT_TEST_SUBJECTS = "2,4,9,10,12,13,18,20,24"
 HAPT_BASIC_ACTIVITIES = ["1-6"]
+COST_HEADER = ("CPU seconds", "Peak memory, MB")
 
 logging.basicConfig(level=logging.WARNING, format="%(message)s")
 
@@ -41,9 +41,12 @@ def kept_model(name: str, fit: Callable[[], Model]) -> Model:
     """If EDGEHAR_MODELS names a folder, a model is fitted only if it is not there already."""
     if not (path := _kept_file(name)):
         return fit()
-    if not path.exists():
-        print(f"Training {name}", file=sys.stderr, flush=True)
-        save_model(fit(), path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.with_name(f".{name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # under `make -j`, another script may be fitting it
+        if not path.exists():
+            print(f"Training {name}", file=sys.stderr, flush=True)
+            save_model(fit(), path)
     return load_model(path)
 
 
@@ -93,15 +96,18 @@ def points(share: float | None) -> str:
     return "n/a" if share is None else f"{100 * share:.1f}"
 
 
-def timed_command(*arguments: str | Path) -> tuple[float, float]:
-    """Run `edgehar`, and return its seconds on the clock and its peak memory in MB."""
-    started = time.perf_counter()
+def command_cost(*arguments: str | Path) -> list[str]:
+    """Run `edgehar` on one core, and return its CPU seconds and its peak memory in MB."""
     command = [sys.executable, "-m", "edgehar", *map(str, arguments), "--quiet"]
     # Through a small parent: a child's peak counts the memory of the process that forked it.
     parent = (
         "import resource, subprocess, sys;"
         "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(used.ru_utime + used.ru_stime, used.ru_maxrss)"
     )
-    kilobytes = subprocess.check_output([sys.executable, "-c", parent, *command])
-    return time.perf_counter() - started, int(kilobytes) * 1024 / 1e6
+    environment = os.environ | {"LOKY_MAX_CPU_COUNT": "1"}
+    environment.pop("JAX_COMPILATION_CACHE_DIR", None)  # a user has none
+    printed = subprocess.check_output([sys.executable, "-c", parent, *command], env=environment)
+    seconds, kilobytes = map(float, printed.split())
+    return [f"{seconds:.{int(seconds < 10)}f}", f"{kilobytes * 1024 / 1e6:.0f}"]

@@ -1,69 +1,52 @@
-"""The daemon's CPU, memory, start-up and agreement, and a week of signal."""
+"""The daemon's CPU, memory, start-up and agreement, and whether it lasts for days."""
 
-import argparse
 import json
 import math
 import os
 import socket
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import HAPT_BASIC_ACTIVITIES, hapt, points, publish
+from benchmarks.common import points, publish
+from benchmarks.trials.recipes import RECIPES
+from benchmarks.trials.sets import SETS
 from edgehar import load_model, predict, read_recordings, save_model
-from edgehar.channels import ACCELEROMETER
 from edgehar.recordings.writer import write_plain_csv
-from edgehar.text import table
 from edgehar_hil import replay
 from edgehar_hil.targets.daemon import PseudoTerminal
-from edgehar_host import MultiscaleRecipe, WmarmRecipe, train
-from edgehar_host.methods.hierarchical.recipe import HierarchicalRecipe
 
 PAGE = "daemon.md"
-TRAINING_RECORDINGS = 12
 TRACES = 3
-DAY = 24 * 3600
-WEEK = 7
+HOUR = 3600
+SOAK_HOURS = {"default": 7 * 24, "hierarchical": 3}
 LAP_MULTIPLE = 600  # samples, so that every lap of a soak has its decisions at the same places
 SIX_AXES = ("mpu6050", "lsm6ds3tr-c", "lsm6dsox", "lsm9ds1", "icm20948")
 THREE_AXES = ("lis3dh", "lsm303agr", "adxl345")
 EDGEHAR = (sys.executable, "-m", "edgehar")
-SOAK_HEADER = (
-    *("Model", "Days", "Decisions", "Resident MB at 10, 50 and 90%", "Late lap as early, %"),
-    *("Lost samples", "Dropped reports"),
-)
-MODELS = {
-    "default-50": (MultiscaleRecipe(), 50, ACCELEROMETER),
-    "wmarm-50": (WmarmRecipe(), 50, ACCELEROMETER),
-    "wmarm-100": (WmarmRecipe(), 100, None),
-    "hierarchical-100": (HierarchicalRecipe(arbitrator="lstm"), 100, None),
-}
+
+
+def write_models(folder: Path) -> None:
+    data = SETS["hapt"]
+    models = {name: data.model(name) for name in ("default", "hierarchical")}
+    six_axes = replace(data, channels=None)
+    models["wmarm"] = six_axes.model("wmarm-six-axes-100hz", RECIPES["wmarm"], rate=100)
+    for name, model in models.items():
+        save_model(model, model_file(folder, name))
 
 
 def model_file(folder: Path, name: str) -> Path:
-    """Trained when it is first needed."""
-    if not (path := folder / f"{name}.ehar").exists():
-        recipe, rate, channels = MODELS[name]
-        model = train(
-            hapt()[0][:TRAINING_RECORDINGS],
-            recipe,
-            classes=HAPT_BASIC_ACTIVITIES,
-            channels=channels,
-            rate=rate,
-            validate=False,
-        )
-        save_model(model, path)
-    return path
+    return folder / f"{name}.ehar"
 
 
 def write_traces(folder: Path) -> None:
-    _, test = hapt()
+    test = SETS["hapt"].test
     length = len(test[0].time)
     np.save(folder / "trace.npy", test[0].samples)
     write_plain_csv(folder / "trace.csv", [test[0].part(0, length - length % LAP_MULTIPLE)])
@@ -93,14 +76,12 @@ def live_row(folder: Path, model: str, chip: str) -> list[str]:
             f"{scratch}/log",
         ]
         command = [sys.executable, "-m", "benchmarks.meters.daemon", chip, f"{folder}/trace.npy"]
-        started = time.perf_counter()
         with subprocess.Popen(
             [*command, *run, "-q"],
             env=os.environ | {"NOTIFY_SOCKET": address},
             stdout=subprocess.PIPE,
         ) as daemon:
             manager.recv(64)
-            ready = time.perf_counter() - started
             ticks = Path(f"/proc/{daemon.pid}/stat").read_text().split()[13:15]
             assert daemon.stdout
             os.set_blocking(daemon.stdout.fileno(), False)
@@ -109,17 +90,14 @@ def live_row(folder: Path, model: str, chip: str) -> list[str]:
             peak = resident_megabytes(daemon.pid, "VmHWM")
             daemon.terminate()
         lost = json.loads(Path(scratch, "log").read_text().splitlines()[-1])["lost_samples"]
-    ready_cpu = sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
-    figures = f"{float(share):.1%}", f"{peak:.0f}", f"{ready:.2f}", f"{ready_cpu:.2f}", str(lost)
-    return [model, chip, *figures]
+    start_up = sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+    return [model, chip, f"{float(share):.1%}", f"{peak:.0f}", f"{start_up:.1f}", str(lost)]
 
 
 def live(folder: Path) -> None:
-    rows = [live_row(folder, "default-50", "lsm9ds1")]
-    rows += [live_row(folder, "hierarchical-100", chip) for chip in SIX_AXES[:3]]
-    rows.append(live_row(folder, "wmarm-100", SIX_AXES[0]))
-    header = "Model", "IMU", "Of one core", "Peak MB", "Ready, s", "Ready, CPU s", "Lost samples"
-    publish(PAGE, "live", header, rows)
+    cases = (("default", "lsm9ds1"), ("wmarm", "mpu6050"), ("hierarchical", "mpu6050"))
+    header = ("Model", "IMU", "Share of a core", "Peak, MB", "Start-up, CPU s", "Lost samples")
+    publish(PAGE, "live", header, [live_row(folder, *case) for case in cases])
 
 
 def agreement_rows(folder: Path, name: str, chips: tuple[str, ...]) -> Iterator[list[object]]:
@@ -142,15 +120,16 @@ def agreement_rows(folder: Path, name: str, chips: tuple[str, ...]) -> Iterator[
 
 def agreement(folder: Path) -> None:
     rows = [
-        *agreement_rows(folder, "default-50", SIX_AXES + THREE_AXES),
-        *agreement_rows(folder, "hierarchical-100", SIX_AXES[:3]),
+        *agreement_rows(folder, "default", SIX_AXES + THREE_AXES),
+        *agreement_rows(folder, "wmarm", SIX_AXES[:2]),
+        *agreement_rows(folder, "hierarchical", SIX_AXES[:1]),
     ]
     publish(PAGE, "agreement", ("Model", "Through", "Decisions", "Equal, %"), rows)
 
 
-def soak_row(folder: Path, name: str, days: float) -> list[object]:
+def soak_row(folder: Path, name: str, hours: float) -> list[object]:
     [trace] = read_recordings(path := folder / "trace.csv")
-    laps = max(4, math.ceil(days * DAY / trace.seconds))
+    laps = max(4, math.ceil(hours * HOUR / trace.seconds))
     flags = f"--replay={path}", "--speed=0", f"--repeat={laps}", "-q"
     marks, memory, decisions = [laps * share for share in (0.1, 0.5, 0.9)], [], 0
     answers: dict[int, list[str]] = {1: [], laps - 2: []}  # neither has the stream's start or end
@@ -169,33 +148,25 @@ def soak_row(folder: Path, name: str, days: float) -> list[object]:
         sys.exit("the daemon failed")
     same = float(np.mean([early == late for early, late in zip(*answers.values(), strict=True)]))
     lost, dropped = report["lost_samples"], report["dropped_reports"]
-    return [name, f"{days:g}", f"{decisions:,}", ", ".join(memory), points(same), lost, dropped]
+    return [name, f"{hours:g}", f"{decisions:,}", ", ".join(memory), points(same), lost, dropped]
 
 
 def soak(folder: Path) -> None:
-    rows = [soak_row(folder, "default-50", WEEK), soak_row(folder, "hierarchical-100", 1)]
-    publish(PAGE, "soak", SOAK_HEADER, rows)
+    header = (
+        *("Model", "Hours", "Decisions", "Memory at 10, 50 and 90%, MB", "Same answers, %"),
+        *("Lost samples", "Dropped reports"),
+    )
+    publish(PAGE, "soak", header, [soak_row(folder, *case) for case in SOAK_HOURS.items()])
 
 
 def main() -> None:
-    tables = {run.__name__: run for run in (live, agreement, soak)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    add = parser.add_argument
-    add("folder", nargs="?", type=Path, help="keeps the models; one that is there is not retrained")
-    add("tables", nargs="*", help=f"some of {', '.join(tables)} (default: all)")
-    add("--days", type=float, help="only print a soak of the default model, of this length")
-    args = parser.parse_args()
     with TemporaryDirectory() as scratch:
-        folder = args.folder or Path(scratch)
-        if not (folder / "traces.csv").exists():
-            folder.mkdir(parents=True, exist_ok=True)
-            write_traces(folder)
-        if args.days:
-            row = soak_row(folder, "default-50", args.days)
-            print(table(zip(SOAK_HEADER, map(str, row), strict=True)))
-            return
-        for name in args.tables or tables:
-            tables[name](folder)
+        folder = Path(scratch)
+        write_models(folder)
+        write_traces(folder)
+        live(folder)
+        agreement(folder)
+        soak(folder)
 
 
 if __name__ == "__main__":

@@ -10,87 +10,47 @@ from typing import Any
 import numpy as np
 import ruptures
 
-from benchmarks.common import (
-    HAPT_BASIC_ACTIVITIES,
-    data_file,
-    hapt,
-    kept_model,
-    points,
-    publish,
-)
-from benchmarks.trials.sets import SETS
-from edgehar import Labels, Model, Recording, read_recordings, save_model, segments
+from benchmarks.common import points, publish
+from benchmarks.trials.sets import SETS, DataSet
+from edgehar import Labels, Model, Recording, save_model, segments
 from edgehar.arrays import Floats
 from edgehar.channels import ACCELEROMETER, FULL_SCALE
 from edgehar.methods import Change
 from edgehar.methods.hierarchical.lite import LiteNetwork
-from edgehar.methods.hierarchical.live import LiveHierarchical, motion_columns
 from edgehar.methods.hierarchical.method import Hierarchical
 from edgehar.prediction import Tracker, predict_stretch
 from edgehar.recordings.recording import as_stretches
 from edgehar.recordings.resample import resample
-from edgehar_host import evaluate, train
 from edgehar_host.data.dataset import Dataset, Stream
 from edgehar_host.data.splicing import Splicer
 from edgehar_host.evaluation.alignment import Alignment, sample_codes
-from edgehar_host.methods.hierarchical.arbitration import (
-    aligned,
-    searched,
-)
+from edgehar_host.methods.hierarchical.arbitration import aligned, searched
 from edgehar_host.methods.hierarchical.recipe import HierarchicalRecipe
-from edgehar_host.methods.recipe import Recipe
 
 PAGE = "hierarchical.md"
-HASC_TEST_PEOPLE = ("102", "106")
-TRANSPORT_TEST = ("bike-4.csv", "road-5.csv", "run-2.csv", "train-4.csv", "walk-3.csv")
+WITH_REAL_CHANGES = ("terrain", "getup", "hapt", "hasc")
 VEHICLES = ("bike", "road", "train")
 TRANSPORT_RATE = 100
 PELT_FRAME = 0.5  # seconds
 PENALTIES = tuple(np.geomspace(10, 3000, 15).tolist())
 TIMED_SAMPLES = 15_000  # of a recording
 MOST_REPORTED = 1.5  # for each true change
+SCORES = ("F1, all", "F1, changes", "Median error, s", "Within 1 s", "Reported per true")
 
 
 @dataclass(frozen=True)
 class Split:
-    name: str
-    training: list[Recording]
+    data: DataSet
     test: list[Recording]
     tuning: list[Recording]  # for PELT: the training data, with changes
-    classes: Sequence[str] = ()
-
-    def trained(self, recipe: Recipe) -> Model:
-        return train(self.training, recipe, classes=self.classes, validate=False)
-
-    def model(self) -> Model:
-        return kept_model(f"hierarchical-{self.name}", lambda: self.trained(HierarchicalRecipe()))
 
 
-def shared(key: str) -> Split:
-    """One of the default's own benchmark."""
-    data = SETS[key]
-    return Split(data.title, data.training, data.test, data.training)
-
-
-def hapt_with_gyroscope() -> Split:
-    training, test = hapt()
-    return Split("HAPT", training, test, training, HAPT_BASIC_ACTIVITIES)
-
-
-def hasc() -> Split:
-    everyone = read_recordings(data_file("hasc.zip"))
-    test = [r for r in everyone if str(r.subject).endswith(HASC_TEST_PEOPLE)]
-    training = [r for r in everyone if r not in test]
-    return Split("HASC", training, test, training)
-
-
-def transport(modes: tuple[str, ...] = ("",)) -> Split:
-    everything = [
-        r for r in read_recordings(data_file("transport.zip")) if r.name.startswith(modes)
+def splits() -> list[Split]:
+    transport = SETS["transport"]
+    return [
+        *(Split(SETS[key], SETS[key].test, SETS[key].training) for key in WITH_REAL_CHANGES),
+        Split(transport, spliced(transport.test), spliced(transport.training)),
     ]
-    training = [r for r in everything if r.name not in TRANSPORT_TEST]
-    test = [r for r in everything if r.name in TRANSPORT_TEST]
-    return Split("Transport", training, spliced(test), spliced(training))
 
 
 def spliced(recordings: Sequence[Recording]) -> list[Recording]:
@@ -189,25 +149,23 @@ def segmented(model: Model, test: Sequence[Recording], window: float) -> Alignme
     return Alignment.joined(parts)
 
 
-def segment_rows(split: Split, default: Model | None) -> list[list[object]]:
-    model = split.model()
-    window = model.method.window_samples / model.rate
-    found = {"**Hierarchical**": segmented(model, split.test, window)}
-    if default:
-        found["The default's segments"] = segmented(default, split.test, window)
-    found["The papers' search"] = papers_search(model, split.test)
-    found["Fixed windows"] = fixed_windows(model, split.test)
+def segment_rows(split: Split, model: Model) -> list[list[object]]:
+    window, title = model.method.window_samples / model.rate, split.data.title
+    found = {
+        "**Hierarchical**": segmented(model, split.test, window),
+        "The default method": segmented(split.data.model("default"), split.test, window),
+        "The papers' search": papers_search(model, split.test),
+        "Fixed windows": fixed_windows(model, split.test),
+    }
     rows: list[list[object]] = [
-        [split.name, len(each.errors), name, *f1s(each), *timing(each)]
-        for name, each in found.items()
+        [title, len(each.errors), name, *f1s(each), *timing(each)] for name, each in found.items()
     ]
     nameless = pelt(model, split)
-    return [*rows, [split.name, len(nameless.errors), "PELT", "", "", *timing(nameless)]]
+    return [*rows, [title, len(nameless.errors), "PELT", "", "", *timing(nameless)]]
 
 
 def segment_table(rows: Sequence[Sequence[object]]) -> None:
-    scores = ("F1: all", "F1: change", "Median error, s", "Within 1 s", "Reported for each true")
-    publish(PAGE, "segments", ("Set", "True changes", "Found by", *scores), rows)
+    publish(PAGE, "segments", ("Set", "True changes", "Found by", *SCORES), rows)
 
 
 def int8_agreement(model: Model, test: Sequence[Recording]) -> str:
@@ -242,40 +200,35 @@ def megabytes(model: Model) -> str:
         return f"{path.stat().st_size / 1e6:.2f}"
 
 
-def model_row(split: Split) -> list[object]:
-    model = split.model()
-    method = model.method
-    assert isinstance(method, LiveHierarchical)
-    channels = tuple(model.channels[place] for place in motion_columns(model.channels))
-    live = evaluate(replace(model, method=method.live, channels=channels), split.test)
-    windows = ", ".join(f"{level.length / model.rate:g}" for level in method.levels)
-    shares = points(live.accuracy), points(live.fresh_accuracy), int8_agreement(model, split.test)
-    return [split.name, windows, megabytes(model), speed(model, split.test), *shares]
+def model_row(split: Split, model: Model) -> list[object]:
+    windows = ", ".join(f"{level.length / model.rate:g}" for level in method_of(model).levels)
+    figures = megabytes(model), speed(model, split.test), int8_agreement(model, split.test)
+    return [split.data.title, windows, *figures]
 
 
 def model_table(rows: Sequence[Sequence[object]]) -> None:
-    header = ("Set", "Windows, s", "File, MB", "Times real time")
-    shares = ("Live accuracy", "Live fresh accuracy", "Equal in int8")
-    publish(PAGE, "models", (*header, *shares), rows)
+    header = ("Set", "Windows, s", "File, MB", "Times real time", "Equal in int8")
+    publish(PAGE, "models", header, rows)
 
 
-def preset_table(split: Split) -> None:
-    rows = []
+def preset_table() -> None:
+    everything = SETS["transport"].everyone
+    vehicles = [recording for recording in everything if recording.name.startswith(VEHICLES)]
+    data = replace(SETS["transport"], key="vehicles", read=lambda: vehicles)
+    test, rows = spliced(data.test), []
     for preset in ("paper-2018", "paper"):
-        model = split.trained(HierarchicalRecipe(preset=preset))
-        fixed, ours = fixed_windows(model, split.test), papers_search(model, split.test)
-        rows.append([f"`{preset}`", *f1s(fixed), *f1s(ours), *timing(ours)[::2], megabytes(model)])
-    header = ("Preset", "Fixed: all", "Fixed: change", "Searched: all", "Searched: change")
-    publish(PAGE, "presets", (*header, "Median error, s", "Reported for each true", "MB"), rows)
+        model = data.model(f"hierarchical-{preset}", HierarchicalRecipe(preset=preset))
+        found = {"Search": papers_search(model, test), "Fixed windows": fixed_windows(model, test)}
+        for name, each in found.items():
+            rows.append([f"`{preset}`", megabytes(model), name, *f1s(each), *timing(each)])
+    publish(PAGE, "presets", ("Preset", "File, MB", "Found by", *SCORES), rows)
 
 
 def main() -> None:
-    defaults = {key: SETS[key].model("default") for key in ("terrain", "getup")}
-    pairs: list[tuple[Split, Model | None]] = [(shared(k), m) for k, m in defaults.items()]
-    pairs += [(split, None) for split in (hapt_with_gyroscope(), hasc(), transport())]
+    pairs = [(split, split.data.model("hierarchical")) for split in splits()]
     segment_table([row for pair in pairs for row in segment_rows(*pair)])
-    model_table([model_row(split) for split, _ in pairs])
-    preset_table(transport(VEHICLES))
+    model_table([model_row(*pair) for pair in pairs])
+    preset_table()
 
 
 if __name__ == "__main__":

@@ -5,21 +5,21 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import HAPT_TEST_SUBJECTS, data_file, hapt, publish, timed_command
+from benchmarks.common import COST_HEADER, HAPT_TEST_SUBJECTS, command_cost, data_file, publish
+from benchmarks.trials.sets import SETS
 
 RATE = 50
 
 
 def write_day(path: Path) -> None:
     """HAPT's test recordings, repeated to fill 24 hours."""
-    signal = np.concatenate([recording.samples[:, :3] for recording in hapt()[1]])
+    signal = np.concatenate([recording.samples[:, :3] for recording in SETS["hapt"].test])
     day = np.resize(signal, (24 * 3600 * RATE, 3))
     rows = np.column_stack([np.arange(len(day)) / RATE, day])
     np.savetxt(path, rows, "%.2f,%.4f,%.4f,%.4f", header="time,ax,ay,az", comments="")
 
 
 def main() -> None:
-    rows = []
     with TemporaryDirectory() as scratch:
         model, day = Path(scratch, "model.ehar"), Path(scratch, "day.csv")
         write_day(day)
@@ -29,13 +29,11 @@ def main() -> None:
             "`train` on HAPT's 21 people, with validation": train,
             "`predict` with that model on 24 hours at 50 Hz": ("predict", model, day),
             "`train --method wmarm`, the same": (*train, "--method", "wmarm"),
-            "`predict` with that model": ("predict", model, day),
+            "`predict` with the WMARM model": ("predict", model, day),
             "`demo`": ("demo", "-o", Path(scratch, "demo")),
         }
-        for name, arguments in commands.items():
-            seconds, megabytes = timed_command(*arguments)
-            rows.append([name, f"{seconds:.0f}", f"{megabytes:.0f}"])
-    publish("host.md", "host", ("Command", "Seconds", "Peak memory, MB"), rows)
+        rows = [[name, *command_cost(*arguments)] for name, arguments in commands.items()]
+    publish("host.md", "host", ("Command", *COST_HEADER), rows)
 
 
 if __name__ == "__main__":

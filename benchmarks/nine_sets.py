@@ -2,72 +2,79 @@
 
 import logging
 from collections.abc import Callable, Sequence
-
-import numpy as np
+from statistics import fmean
 
 from benchmarks.common import points, publish
 from benchmarks.trials.conditions import joined, on_another_sensor
 from benchmarks.trials.scores import FOREST, played, smoothed
 from benchmarks.trials.sets import SETS, DataSet
 from edgehar import Model, Recording
-from edgehar.arrays import Floats
-from edgehar_host import MultiscaleRecipe, WindowRecipe
+from edgehar_host import WindowRecipe
 from edgehar_host.evaluation.moments import Moments
-from edgehar_host.methods.recipe import Recipe
-from edgehar_host.workers import workers
 
 PAGE = "nine-sets.md"
-HEADER = (
-    *("Set", "Accuracy", "Fresh", "Flips a minute", "Joined", "Joined, fresh"),
-    *("Other sensor", "Between seeds"),
-)
 BRIEF_FOREST = WindowRecipe(window=1)  # for activities that never last 2 s
-FLIPS = 2  # the column that is no share
+FLIPS = "Flips per minute"  # the column that is no share
+CALIBRATION = "Calibration error"
+SPREAD = "Between seeds"
+
+Row = dict[str, float]
+Play = Callable[[Model, Sequence[Recording]], Moments]
 
 
-def figures(
-    data: DataSet,
-    name: str,
-    recipe: Recipe | None,
-    seeds: Sequence[int],
-    play: Callable[[Model, Sequence[Recording]], Moments] = played,
-) -> Floats:
-    """A row of the table: means over the seeds, and then the range of their accuracies."""
-    models = [data.model(name, recipe, seed) for seed in seeds]
-    conditions = (data.test, joined(data.test, models[0]), on_another_sensor(data.test))
-    rows = []
-    for model in models:
-        real, spliced, uncalibrated = (play(model, each).headline() for each in conditions)
-        rows.append(
-            [
-                *(real[key] for key in ("accuracy", "fresh_accuracy", "flips_per_minute")),
-                *(spliced[key] for key in ("accuracy", "fresh_accuracy")),
-                uncalibrated["accuracy"],
-            ]
-        )
-    found = np.array(rows, float)
-    return np.append(found.mean(axis=0), np.ptp(found[:, 0]) if len(seeds) > 1 else np.nan)
+def figures(data: DataSet, model: Model, play: Play = played) -> Row:
+    recorded = play(model, data.test)
+    real = recorded.headline()
+    spliced = play(model, joined(data.test, model)).headline()
+    row = {
+        "Accuracy": real["accuracy"],
+        "Fresh accuracy": real["fresh_accuracy"],
+        FLIPS: real["flips_per_minute"],
+        "Joined": spliced["accuracy"],
+        "Joined, fresh": spliced["fresh_accuracy"],
+        "Other sensor": play(model, on_another_sensor(data.test)).headline()["accuracy"],
+        CALIBRATION: recorded.calibration_error(),
+    }
+    return {column: figure for column, figure in row.items() if figure is not None}
 
 
-def forest_figures(data: DataSet) -> Floats:
+def mean(rows: Sequence[Row]) -> Row:
+    """Of the columns that every row has."""
+    shared = [column for column in rows[0] if all(column in row for row in rows)]
+    return {column: fmean(row[column] for row in rows) for column in shared}
+
+
+def default_figures(data: DataSet) -> Row:
+    rows = [figures(data, data.model("default", seed=seed)) for seed in data.seeds]
+    accuracies = [row["Accuracy"] for row in rows]
+    return mean(rows) | ({SPREAD: max(accuracies) - min(accuracies)} if len(rows) > 1 else {})
+
+
+def forest_figures(data: DataSet) -> Row:
     recipe = BRIEF_FOREST if data.key == "getup" else FOREST
-    return figures(data, "forest", recipe, [0], smoothed)
+    row = figures(data, data.model("forest", recipe), smoothed)
+    del row[CALIBRATION]  # smoothing changes the answer, and leaves the confidence of another
+    return row
 
 
-def table(name: str, found: Sequence[Floats]) -> None:
-    def cells(row: Floats) -> list[str]:
-        shown = [f"{value:.1f}" if i == FLIPS else points(value) for i, value in enumerate(row)]
-        return [text.replace("nan", "") for text in shown]
+def table(name: str, found: Sequence[Row]) -> None:
+    def cell(row: Row, column: str) -> str:
+        if column not in row:
+            return ""
+        return f"{row[column]:.1f}" if column == FLIPS else points(row[column])
 
-    rows = [[data.title, *cells(row)] for data, row in zip(SETS.values(), found, strict=True)]
-    publish(PAGE, name, HEADER, [*rows, ["**Mean**", *cells(np.mean(found, axis=0))]])
+    columns = list(dict.fromkeys(column for row in found for column in row))
+    titles = [*(data.title for data in SETS.values()), "**Mean**"]
+    titled = zip(titles, [*found, mean(found)], strict=True)
+    rows = [[title, *(cell(row, column) for column in columns)] for title, row in titled]
+    publish(PAGE, name, ("Set", *columns), rows)
 
 
 def main() -> None:
     logging.getLogger("edgehar").setLevel(logging.ERROR)  # the other sensor is meant to differ
-    with workers():
-        for name, recipe in {"default": None, "large": MultiscaleRecipe(size="large")}.items():
-            table(name, [figures(data, name, recipe, data.seeds) for data in SETS.values()])
+    large = [figures(data, data.sizes(["default", "large"])["large"]) for data in SETS.values()]
+    table("large", large)
+    table("default", [default_figures(data) for data in SETS.values()])
     table("forest", [forest_figures(data) for data in SETS.values()])
 
 

@@ -1,4 +1,4 @@
-"""OPTWIN's window beside the 1 s habit and a full sweep with three classifiers."""
+"""OPTWIN's window beside a fixed window of 1 s and a full sweep with three classifiers."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +18,7 @@ from edgehar.recordings.selection import select_subjects
 from edgehar_host.optwin.recommend import Sweep, recommend_windows
 
 PAGE = "optwin.md"
-HABIT = 1.0  # seconds
+USUAL_WINDOW = 1.0  # seconds
 # The people to choose the sweep's size on, and those to test on. The rest are fitted on.
 SPLITS = {
     "HAPT": ("1,7,14,19,25", HAPT_TEST_SUBJECTS),
@@ -79,17 +79,16 @@ def rows(data: str, costs: list[list[str]]) -> Iterator[list[str]]:
     scores = {name: sweep_scores(parts, sizes, name) for name in sets}
     costs.append([data, f"{chosen - started:.1f}", f"{time.process_time() - chosen:.0f}"])
 
-    for name, choice in choices.items():
-        # Each activity has one coarse label, so the combination has the activities' classes.
-        for kind, (validated, tested) in scores.get(name, scores["label"]).items():
-            picks = (HABIT, choice.seconds, sizes[validated.argmax()])
+    for name in sets:
+        for kind, (validated, tested) in scores[name].items():
+            picks = (USUAL_WINDOW, choices[name].seconds, sizes[validated.argmax()])
             cells = [f"{points(tested[sizes.index(size)])} ({size:g} s)" for size in picks]
             yield [data, name, kind, *cells, f"{points(tested.min())} to {points(tested.max())}"]
 
 
 def main() -> None:
     costs: list[list[str]] = []
-    header = ["Data", "Label set", "Classifier", "Habit", "OPTWIN", "Sweep", "All sizes"]
+    header = ["Data", "Label set", "Classifier", "Fixed", "OPTWIN", "Sweep", "All sizes"]
     publish(PAGE, "f1", header, [row for data in SPLITS for row in rows(data, costs)])
     publish(PAGE, "cost", ["Data", "OPTWIN, CPU s", "Sweep, CPU s"], costs)
 

@@ -1,12 +1,11 @@
-"""Time and memory of reading large files, and of OPTWIN on HAPT."""
+"""Time and memory of reading large files."""
 
-import resource
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import data_file, publish, timed_command
+from benchmarks.common import COST_HEADER, command_cost, publish
 
 RATE = 100
 BATCH = 100_000
@@ -28,29 +27,19 @@ def write_rows(path: Path, count: int, style: str) -> None:
             file.write(text.replace(",", ";").replace(".", ",") if style == "commas" else text)
 
 
-def measure(name: str, *arguments: str | Path) -> list[str]:
-    def spent() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    before = spent()
-    _, megabytes = timed_command(*arguments)
-    return [name, f"{spent() - before:.1f}", f"{megabytes:.0f}"]
-
-
 def main() -> None:
     rows = []
     with TemporaryDirectory() as scratch:
         path = Path(scratch, "rows.csv")
         for millions, style, words in (
-            (1, "plain", "plain CSV"),
-            (10, "plain", "plain CSV"),
-            (10, "commas", "semicolons and decimal commas"),
-            (10, "dates", "time as dates"),
+            (1, "plain", "Plain CSV"),
+            (1, "commas", "Semicolons and decimal commas"),
+            (1, "dates", "Times written as dates"),
+            (10, "plain", "Plain CSV"),
         ):
             write_rows(path, millions * 10**6, style)
-            rows.append(measure(f"`inspect`, {millions} million rows, {words}", "inspect", path))
-    rows.append(measure("`windows` on HAPT", "windows", data_file("hapt.zip")))
-    publish("reading.md", "reading", ("Command", "CPU seconds", "Peak memory, MB"), rows)
+            rows.append([words, f"{millions} million", *command_cost("inspect", path)])
+    publish("reading.md", "reading", ("File", "Rows", *COST_HEADER), rows)
 
 
 if __name__ == "__main__":

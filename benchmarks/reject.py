@@ -11,9 +11,9 @@ from edgehar import predict
 from edgehar.methods import UNKNOWN
 from edgehar_host import MultiscaleRecipe
 from edgehar_host.evaluation.moments import Moments
-from edgehar_host.workers import workers
 
 RECIPE = MultiscaleRecipe(wearing="alike", reject=0.05)
+MOST_LEFT_OUT = 7  # activities of a set, as each takes a training
 
 
 def caught_and_lost(data: DataSet, left_out: int) -> tuple[float, float]:
@@ -30,8 +30,8 @@ def main() -> None:
     logging.getLogger("edgehar").setLevel(logging.ERROR)
     rows = []
     for data in (SETS[key] for key in ("hapt", "watch", "dsa")):
-        with workers():
-            caught, lost = np.array([caught_and_lost(data, i) for i in range(len(data.classes))]).T
+        left_out = np.random.default_rng(0).permutation(len(data.classes))[:MOST_LEFT_OUT]
+        caught, lost = np.array([caught_and_lost(data, i) for i in left_out]).T
         spread = f"{points(caught.min())} to {points(caught.max())}"
         rows.append([data.title, points(caught.mean()), spread, points(lost.mean())])
     header = ("Set", "New activity caught", "Its range over activities", "Familiar moments lost")

@@ -1,6 +1,5 @@
 """Time and memory of summarising a month."""
 
-import resource
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import count, islice
@@ -9,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import publish, timed_command
+from benchmarks.common import COST_HEADER, command_cost, publish
 from edgehar.protocol.json_lines import timestamp, to_line
 
 DAYS = 31
@@ -54,11 +53,8 @@ def write_diary(path: Path) -> Path:
 
 
 def measure(name: str, files: list[Path], *flags: str | Path) -> list[str]:
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    _, megabytes = timed_command("summary", *files, *flags)
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
     size = sum(file.stat().st_size for file in files) / 1e6
-    return [name, f"{size:.0f}", f"{seconds:.1f}", f"{megabytes:.0f}"]
+    return [name, f"{size:.0f}", *command_cost("summary", *files, *flags)]
 
 
 def main() -> None:
@@ -69,7 +65,7 @@ def main() -> None:
             measure("The same, with `--report`", logs, *report),
             measure("A diary, with `--report`", [write_diary(Path(scratch, "diary.csv"))], *report),
         ]
-    publish("summary.md", "summary", ("Input", "Size, MB", "CPU seconds", "Peak memory, MB"), rows)
+    publish("summary.md", "summary", ("Input", "Size, MB", *COST_HEADER), rows)
 
 
 if __name__ == "__main__":

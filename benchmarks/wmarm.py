@@ -2,23 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import ruptures
 
-from benchmarks.common import hapt, points, publish, train_on_hapt
+from benchmarks.common import points, publish
+from benchmarks.trials.sets import SETS
 from edgehar import Model, Recording
 from edgehar.arrays import Floats, Ints
 from edgehar.channels import normalise
 from edgehar.methods.wmarm import Wmarm
 from edgehar_hil import replay
-from edgehar_host import WindowRecipe, WmarmRecipe, evaluate
+from edgehar_host import evaluate
 from edgehar_host.evaluation.spliced import spliced_accuracy, spliced_windows
 
 PAGE = "wmarm.md"
 WINDOWS = 2000  # for each K
-SPLICED_HEADER = ("K = 0", "1", "2", "3")
+SPLICED_HEADER = ("K = 0", "K = 1", "K = 2", "K = 3")
+EMULATED_EVERY = 9  # of the test recordings; the work hardly depends on the signal
 PENALTIES = (0.03, 0.1, 0.3, 1.0, 3.0)
 
 Spliced = Sequence[tuple[Floats, Ints]]
@@ -92,17 +93,17 @@ def continuous_table(models: dict[str, Model], test: list[Recording]) -> None:
         found = evaluate(model, test)
         shares = map(points, (found.accuracy, found.macro_f1, found.fresh_accuracy))
         rows.append([name, *shares, f"{found.flips_per_minute:.1f}"])
-    publish(PAGE, "continuous", ("", "Accuracy, %", "Macro F1", "Fresh", "Flips a minute"), rows)
+    header = ("Model", "Accuracy, %", "Macro F1, %", "Fresh accuracy, %", "Flips per minute")
+    publish(PAGE, "continuous", header, rows)
 
 
 def firmware_table(model: Model, test: list[Recording]) -> None:
     rows = []
-    builds = [
-        ("native", "zig"),
-        *((c, f) for c in ("cortex-m0", "cortex-m4") for f in ("zig", "gcc")),
-    ]
-    for target, compiler in builds:
-        found = replay(model, test, target, compiler=compiler)
+    emulated = [(cpu, family) for cpu in ("cortex-m0", "cortex-m4") for family in ("zig", "gcc")]
+    builds = [("native", "zig", test)]
+    builds += [(*build, test[::EMULATED_EVERY]) for build in (("native", "zig"), *emulated)]
+    for target, compiler, recordings in builds:
+        found = replay(model, recordings, target, compiler=compiler)
         costs = (
             found.flash_bytes,
             found.ram_bytes,
@@ -122,10 +123,9 @@ def firmware_table(model: Model, test: list[Recording]) -> None:
 
 
 def main() -> None:
-    training, test = hapt()
-
-    fit = partial(train_on_hapt, training)
-    ours, paper = fit(WmarmRecipe()), fit(WmarmRecipe(preset="paper"))
+    data = SETS["hapt"]
+    training, test = data.training, data.test
+    ours, paper = data.model("wmarm"), data.model("wmarm-paper")
     tests = [spliced_windows(ours, test, changes, WINDOWS) for changes in range(4)]
     tuning = [spliced_windows(ours, training, changes, 200) for changes in range(4)]
     spliced_table(ours, paper, tests, tuning)
@@ -136,8 +136,8 @@ def main() -> None:
         "`wmarm`": ours,
         "`wmarm --smoothing 0`": varied(ours, smoothing=0),
         "`wmarm --preset paper`": paper,
-        "`window`": fit(WindowRecipe()),
-        "`window --window 1`": fit(WindowRecipe(window=1)),
+        "`window`": data.model("window"),
+        "`window --window 1`": data.model("window1"),
     }
     continuous_table(models, test)
     firmware_table(ours, test)
