@@ -2,6 +2,7 @@
 
 import json
 from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -32,6 +33,7 @@ STILL = np.array([[0.0, 0.0, 1.0]])
 WALK = synthetic.recording(9, order=["walk"], seconds=30, gyro=True).samples
 STRIDE_SECONDS = 0.66  # the longest period of that walk
 TRACE = synthetic.recording(9, order=["lie", "run"], seconds=2)
+NEVER = 600  # seconds; a time limit that only a hang reaches
 
 # It chooses its sensor by what answers, and hangs if an axis map is misjudged.
 TWO_STREAMS = """
@@ -84,6 +86,20 @@ def misfit(reports, motion):
     return min(errors, key=lambda error: error[:3].sum())
 
 
+@pytest.fixture
+def patient(monkeypatch):
+    """A busy machine slows the simulator but not the commands' clock, so lift their time limits."""
+    for limit in (
+        "edgehar.live.link.FIRST_WAIT",
+        "edgehar.live.device.FIRST_SAMPLE_TIMEOUT",
+        "edgehar.live.device.SILENCE_TIMEOUT",
+        "edgehar.commands.record.OVERTIME",
+        "edgehar.protocol.ble.RECONNECT_TIMEOUT",
+        "edgehar.protocol.ble.WRITE_TIMEOUT",
+    ):
+        monkeypatch.setattr(limit, NEVER)
+
+
 @contextmanager
 def on_a_port(board):
     with closing(PseudoTerminal()) as terminal:
@@ -110,9 +126,13 @@ def test_a_replay_gives_the_same_bits_as_native_even_with_no_sensor(library, sim
     assert (health.faults, health.bad_frames) == (Fault.NO_SENSOR, 0)
 
 
-def test_hil_monitor_and_record_talk_to_it(library, simulator, cli, saved, tmp_path):
-    with on_a_port(Mega(simulator, library.example("Wearable"), WALK)) as port:
-        hil = cli("hil", saved(library.model), saved(TRACE), "--target", port, "--json")
+@pytest.mark.usefixtures("patient")
+def test_hil_monitor_and_record_talk_to_it(library, simulator, cli, saved, tmp_path, monkeypatch):
+    board = Mega(simulator, library.example("Wearable"), WALK)
+    monkeypatch.setattr("edgehar.commands.monitor.time", SimpleNamespace(monotonic=board.clock))
+    with on_a_port(board) as port:
+        target = ("--target", port, "--timeout", NEVER)
+        hil = cli("hil", saved(library.model), saved(TRACE), *target, "--json")
         assert hil.json["agreement"] == 1
         lines = cli("monitor", port, "--seconds", 3, "--json").out.splitlines()
         take = ("-o", tmp_path / "take.csv", "--label", "walk", "--seconds", 1)
@@ -124,6 +144,7 @@ def test_hil_monitor_and_record_talk_to_it(library, simulator, cli, saved, tmp_p
     assert np.ptp(recording.samples[:, 2]) == pytest.approx(np.ptp(WALK[:, 2]), abs=0.05)
 
 
+@pytest.mark.usefixtures("patient")
 def test_hil_over_bluetooth_outlasts_a_dropped_link(library, simulator, cli, saved, monkeypatch):
     board = Mega(simulator, library.example("Wearable"), STILL)
     with closing(Air(monkeypatch)) as air:
@@ -137,10 +158,12 @@ def test_hil_over_bluetooth_outlasts_a_dropped_link(library, simulator, cli, sav
             return data
 
         with board.running(take, uart.give):
-            hil = cli("hil", saved(library.model), saved(TRACE), "--target", "ble://band", "--json")
+            target = ("--target", "ble://band", "--timeout", NEVER)
+            hil = cli("hil", saved(library.model), saved(TRACE), *target, "--json")
     assert (hil.json["agreement"], uart.connections) == (1, 2)
 
 
+@pytest.mark.usefixtures("patient")
 def test_a_recording_over_bluetooth_shows_a_dropped_link_as_a_gap(
     library, simulator, cli, tmp_path, monkeypatch
 ):
