@@ -8,8 +8,9 @@ from hypothesis import settings
 from edgehar import load_model, save_model
 from edgehar.cli import main
 from edgehar.recordings.writer import write_plain_csv
+from edgehar_export.compilers import Compiler
 from edgehar_host import MultiscaleRecipe, WindowRecipe, WmarmRecipe, train
-from tests import synthetic
+from tests import compile_cache, synthetic
 from tests.tools import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -17,6 +18,38 @@ settings.load_profile("seeded")
 
 # Compiling a network takes longer than training it on so little data, so the result is shared.
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(ROOT / ".jax_cache"))
+
+# These start first, so that no core is left with one of them at the end.
+SLOWEST_FILES = (
+    "tests/hil/test_default.py",
+    "tests/host/test_default_training.py",
+    "tests/host/test_hierarchical.py",
+    "tests/export/test_download.py",
+    "tests/hil/test_boards.py",
+    "tests/export/test_arduino_wearable.py",
+    "tests/hil/test_ci.py",
+    "tests/hil/test_demo.py",
+    "tests/hil/test_daemon_target.py",
+)
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # or xdist would start with the files of most tests
+
+
+def pytest_collection_modifyitems(items):
+    rank = {name: place for place, name in enumerate(SLOWEST_FILES)}
+    items.sort(key=lambda item: rank.get(item.nodeid.partition("::")[0], len(rank)))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compile_each_file_once(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "objects"
+    folder.mkdir(exist_ok=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Compiler, "build", compile_cache.cached_in(folder))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ import pytest
 
 from edgehar import load_model
 from edgehar_export import export_c
-from edgehar_export.compilers import ZIG
+from edgehar_export.compilers import ZIG, Compiler
 from tests.released.surface import HERE
 from tests.tools import need
 
@@ -57,11 +57,9 @@ def sources(folder):
 def test_the_self_test_passes_on_rv32_and_a_big_endian_processor(emulator, name, tmp_path):
     run, (target, order) = need(emulator), PROCESSORS[emulator]
     export_c(load_model(HERE / "models" / f"{name}.ehar"), tmp_path)
-    flags = [*target, "-std=c99", "-Os", *STRICT, "-nostdlib", "-static", "-Wl,-e,start"]
+    zig = Compiler("zig", (*ZIG, *target, "-Os", *STRICT, "-nostdlib", "-static", "-Wl,-e,start"))
     main, program = Path(__file__).with_name("selftest_linux.c"), tmp_path / "selftest"
-    subprocess.run(
-        [*ZIG, *flags, "-I", tmp_path, *sources(tmp_path), main, "-o", program], check=True
-    )
+    zig.build(program, ["-I", tmp_path, *sources(tmp_path), main])
     assert program.read_bytes()[5] == order, "EI_DATA"
     assert subprocess.run([run, program]).returncode == 42
 
