@@ -21,6 +21,7 @@ from edgehar_export.compilers import Compiler, cortex_m_compiler
 from edgehar_hil.imus import CHIPS
 from tests.export import stand_in_drives
 from tests.export.desk import MICROBIT, Desk
+from tests.released.fields import assert_keeps_fields
 from tests.rig import Rig, sway
 from tests.wearables import boot, built
 
@@ -33,6 +34,7 @@ def resting(count, gravity=1.0, noise=0.004, turning=1.5):
 class Report:
     def __init__(self, outcome):
         self.status, whole = outcome.status, json.loads(outcome.out)
+        assert_keeps_fields("doctor", whole)
         self.findings = {one["name"]: one for one in whole["computer"] + whole["device"]}
         self.failed = [name for name, one in self.findings.items() if one["status"] == "fail"]
         assert whole["passed"] == (self.status == 0) == (not self.failed)

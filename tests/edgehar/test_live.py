@@ -17,9 +17,11 @@ from edgehar.live import capture
 from edgehar.live.dashboard import Dashboard
 from edgehar.live.device import DeviceSource, OriginEstimate
 from edgehar.live.labelling import LabelTimeline
+from edgehar.protocol.advice import WIRED
 from edgehar.protocol.client import Description
 from edgehar.protocol.messages import WRAP, Ack, DecisionMessage, Fault, Health, Mode, Samples
 from edgehar_hil.targets.daemon import PseudoTerminal
+from tests.released.fields import assert_keeps_fields
 from tests.rig import LIMIT, Rig, edgehar, lines, only, sway, wait_for
 
 
@@ -30,6 +32,7 @@ def test_record_writes_an_imu_as_plain_csv(cli, tmp_path, monkeypatch):
     flags = "--seconds", 15, "--rate", 100, "--label", "=up, down", "--subject", "ann", "--json"
     with rig.bus.installed(rig.node) as node:
         summary = cli("record", "-o", path, "--bus", node, *flags).json
+        assert_keeps_fields("record", summary)
         cli("record", "-o", path, "--bus", node).assert_refused("never overwritten")
     assert summary["samples"] + summary["lost_samples"] == 1500
     before, after = read_recordings(path)
@@ -118,7 +121,9 @@ def test_a_key_pressed_in_a_stall_labels_only_what_was_sampled_after_it(cli, tmp
         timelines.append(LabelTimeline(*arguments))
         return timelines[0]
 
-    link = SimpleNamespace(device=Description("board", 0, 50, 3, ()), poll=poll, close=lambda: None)
+    link = SimpleNamespace(
+        advice=WIRED, device=Description("board", 0, 50, 3, ()), poll=poll, close=lambda: None
+    )
     monkeypatch.setattr("edgehar.commands.record.Link", lambda *_: link)
     monkeypatch.setattr("edgehar.commands.record.LabelTimeline", timeline)
     monkeypatch.setattr("edgehar.live.device.time", SimpleNamespace(monotonic=lambda: now[0]))
@@ -138,7 +143,9 @@ def test_the_time_of_a_sample_follows_a_devices_clock_that_is_off(speed):
 def test_the_backlog_of_a_killed_recording_is_left_out():
     old, new = Samples(0, 3, bytes(6)), Samples(500, 3, b"\0\x10" * 3)
     link = SimpleNamespace(
-        device=Description("board", 0, 50, 3, ()), poll=lambda: [old, Ack(500, Mode.STREAM), new]
+        advice=WIRED,
+        device=Description("board", 0, 50, 3, ()),
+        poll=lambda: [old, Ack(500, Mode.STREAM), new],
     )
     batch = next(DeviceSource(link, None).batches())
     assert (batch.first, batch.gap, batch.samples.tolist()) == (0, None, [[1, 1, 1]])
@@ -198,6 +205,7 @@ def test_keys_switch_the_label_and_a_kill_leaves_a_readable_file(device, strange
 def test_time_rises_through_a_wrap_a_lost_frame_and_a_reset():
     firsts = iter([WRAP - 2, 0, 4, 0])
     link = SimpleNamespace(
+        advice=WIRED,
         device=Description("board", 0, 50, 3, ()),
         poll=lambda: [Samples(next(firsts), 3, bytes(12))],
     )

@@ -1,9 +1,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
-from edgehar.features.selected import ALONG, Kind, SelectedFeatures
+from edgehar.features.selected import ALONG, HalfRateFeatures, Kind, SelectedFeatures
 from edgehar.methods.belief import Belief
 from edgehar.methods.multiscale import Decider, follow
 from tests import synthetic
@@ -55,3 +56,10 @@ def test_motion_along_gravity_is_the_same_however_the_sensor_is_worn():
     kind, signal, _ = features.table.T
     assert difference[(signal == ALONG) & (kind < Kind.COUPLING)].max() < 1e-9
     assert difference[signal < ALONG].max() > 0.05
+
+
+@pytest.mark.parametrize(("length", "first"), [(25, 0), (26, 1)])
+def test_half_rate_features_use_every_second_sample_back_from_the_newest(length, first):
+    frame = synthetic.recording(0, order=["run"]).samples[:length]
+    expected = SelectedFeatures.every(25, 1).describe(frame[first::2])
+    np.testing.assert_array_equal(HalfRateFeatures.every(50, 1).describe(frame), expected)

@@ -15,6 +15,7 @@ from edgehar_export.boards.wearable import wearable_files
 from edgehar_export.compilers import WARNINGS
 from edgehar_export.firmware import FIRMWARE, files_in
 from tests import synthetic
+from tests.released.fields import assert_keeps_fields
 from tests.tools import ROOT, need
 from tests.wearables import Bench, boot, built
 
@@ -25,6 +26,7 @@ def test_build_needs_no_tool_but_pips_and_the_image_names_its_classes(
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CC", raising=False)
     result = cli("build", saved(awkward), "--board", "microbit-v2", "-o", tmp_path, "--json").json
+    assert_keeps_fields("build", result)
     content = decode(boards.MICROBIT_V2, (tmp_path / "microbit-v2.hex").read_bytes(), "")
     assert (result["flash_bytes"], result["flash_limit"]) == (len(content), 512 * 1024)
     assert 4000 < result["ram_bytes"] < result["ram_limit"] == 128 * 1024

@@ -19,6 +19,7 @@ from tests import synthetic
 from tests.export import stand_in_drives
 from tests.export.desk import MICROBIT, Desk, SilentPort
 from tests.export.stand_in_probe import UICR_BOOTLOADER, Chip, StandInProbe
+from tests.released.fields import assert_keeps_fields
 from tests.wearables import boot, built, image_file
 
 MOTION = synthetic.recording(order=["walk"]).samples
@@ -66,6 +67,7 @@ def test_the_image_that_arrives_by_each_route_decides_as_the_host_does(
         SilentPort() if arrived()[:4] == b"ZZZZ" else boot(name, arrived(), MOTION, tmp_path)
     )
     result = run("--json", *(["--port", MICROBIT] if route == "uf2" else [])).json
+    assert_keeps_fields("flash", result)
     assert (result["id"], result["confirmed"]) == (f"{model_id(wmarm):08x}", True)
     assert result["device"] == (f"probe {MICROBIT}" if route == "probe" else f"drive {board.path}")
 

@@ -11,6 +11,7 @@ import re
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from edgehar_host import (
     train,
 )
 from tests import synthetic
+from tests.released import fields as json_fields
 
 HERE = Path(__file__).parent
 PACKAGES = ("edgehar", "edgehar_host", "edgehar_export", "edgehar_hil")
@@ -40,12 +42,15 @@ class SmallHierarchicalRecipe(HierarchicalRecipe):
 RECIPES = {
     "multiscale": None,  # nothing trains this kind any more
     "recurrent": MultiscaleRecipe(wearing="alike", min_confidence=0.6, reject=0.02),
+    "recurrent-half-rate": MultiscaleRecipe(wearing="alike"),
     "wmarm": WmarmRecipe(),
     "wmarm-paper": WmarmRecipe(preset="paper", window=2),
     "window": WindowRecipe(),
     "mdse": MdseRecipe(),
     "hierarchical": None,  # only the presets still train this kind
     "hierarchical-live": SmallHierarchicalRecipe(window=2),
+    "hierarchical-lstm": SmallHierarchicalRecipe(window=2, arbitrator="lstm"),
+    "mdse-nearest": None,  # thinned to a fortieth of its examples, to keep the file small
 }
 
 
@@ -118,6 +123,8 @@ def pin():
         if not (path := HERE / "models" / f"{name}.ehar").exists():
             save_model(model := train(synthetic.people(seconds=16), recipe, validate=False), path)
             path.with_suffix(".json").write_text(json.dumps(behaviour(model)) + "\n")
+    with TemporaryDirectory() as scratch:
+        json_fields.pin(Path(scratch))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def test_a_stored_model_decides_as_it_did(name):
     assert len({activity for _, activity, _ in then["decisions"]}) >= 3
     assert now["decisions"] == [pytest.approx(row, abs=0.005) for row in then["decisions"]]
     assert now["segments"] == [pytest.approx(row, abs=0.1) for row in then["segments"]]
-    if not name.startswith("hierarchical"):
+    if not name.startswith(("hierarchical", "mdse-nearest")):  # which have no C
         assert replay(model, read_recordings(HERE / "trace.csv")).agreement > 0.94
 
 
