@@ -28,8 +28,8 @@ ehar_novelty_fn ehar_is_novel;
 
 /* Activations are Q12. The counts of inputs and of units, and the width, are multiples of 4. */
 typedef struct {
-    const int16_t *mean; /* as in ehar_network */
-    const int16_t *gain;
+    const int16_t *mean;
+    const int16_t *gain;     /* Q6, from an input's distance to its mean to an activation */
     const ehar_layer *dense; /* or NULL, if the inputs are the embedding */
     ehar_layer gates;        /* each unit's update gate, then each one's reset gate */
     ehar_layer candidate;

@@ -18,7 +18,7 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
     from joblib import cpu_count, parallel_config
 
     if jobs is not None and jobs < 1 and jobs != -1:
-        raise InputError(f"--jobs {jobs} is not a count; give 1 or more, or -1 for every core")
+        raise InputError(f"--jobs {jobs} is out of range; give 1 or more, or -1 for every core")
     if scheduler is None:
         with (
             parallel_config(n_jobs=jobs or min(cpu_count(), USEFUL_JOBS)),

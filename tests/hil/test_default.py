@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from edgehar import InputError, load_model
+from edgehar.features.selected import SIGNALS
 from edgehar_hil import replay
 from edgehar_hil.targets import TargetOptions, open_target
 from edgehar_host import Budget, MultiscaleRecipe, train
@@ -34,7 +35,15 @@ def smallest():
     return train([brief], recipe, validate=False)
 
 
-@pytest.mark.parametrize("name", ["multiscale", "everything", "smallest"])
+@pytest.fixture(scope="module")
+def half_rate():
+    """Every second sample of both sensors, from frames of even length."""
+    model = train([synthetic.recording(0, gyro=True, seconds=20, rate=52)], validate=False)
+    assert model.method.features.stride == 2 and model.method.features.table[:, 1].max() >= SIGNALS
+    return model
+
+
+@pytest.mark.parametrize("name", ["multiscale", "everything", "smallest", "half_rate"])
 def test_every_build_has_the_same_bits_and_follows_the_float_reference(request, stranger, name):
     need("arm-none-eabi-gcc")
     model = request.getfixturevalue(name)

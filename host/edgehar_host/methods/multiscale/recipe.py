@@ -24,15 +24,17 @@ MOST_REJECTED = 0.5
 
 @dataclass(frozen=True, kw_only=True)
 class MultiscaleRecipe(Recipe):
-    """The default: a small recurrent network, which learns its own time scales.
+    """Settings for the default method: a small recurrent network that learns its own time scales.
 
     Args:
-        wearing: How alike people wear the sensor: "alike", "roughly", "mostly", or "any" way round.
-            By default, cross-validation finds out.
-        size: "large", "medium" (the default), "small", "tiny" or "linear".
-        min_confidence: Below this confidence, from 0 to 1, the model answers "unknown".
-        reject: Answer "unknown" on motion unlike the training data, at the cost of about this
-            share, from 0 to 0.5, of a new person's familiar moments.
+        wearing: How consistently the sensor is oriented on the body: "alike", "roughly", "mostly"
+            or "any". By default, cross-validation chooses.
+        size: The size of the network: "large", "medium" (the default), "small", "tiny" or "linear".
+        min_confidence: The model answers "unknown" below this confidence, from 0 to 1. By default
+            it never does.
+        reject: Answer "unknown" on motion unlike the training data. The value, from 0 to 0.5, is
+            about the fraction of a new person's familiar moments that are rejected too. The
+            default is off.
 
     Example:
         >>> MultiscaleRecipe(size="small", reject=0.05)
@@ -42,17 +44,29 @@ class MultiscaleRecipe(Recipe):
     method = Recurrent
 
     wearing: str | None = option(
-        str, "HOW", "sensors sit 'alike', 'roughly' or 'mostly' alike, or 'any' way round"
+        str,
+        "HOW",
+        "how consistently the sensor is oriented on the body: 'alike' (within about 6 degrees), "
+        "'roughly' (about 16 degrees), 'mostly' (usually alike, but sometimes at any angle) or "
+        "'any' (default: chosen by cross-validation)",
     )
-    size: str | None = option(str, "NAME", f"{', '.join(SIZES)}; default {USUAL_SIZE}")
+    size: str | None = option(
+        str,
+        "NAME",
+        "the size of the network, from the most accurate to the cheapest: "
+        f"{', '.join(SIZES)} (default: {USUAL_SIZE})",
+    )
     min_confidence: float | None = option(
-        float, "SHARE", f"answer '{UNKNOWN}' below this confidence; default 0, never"
+        float,
+        "SHARE",
+        f"answer '{UNKNOWN}' when the confidence is below this fraction, from 0 to 1 "
+        "(default: 0, never)",
     )
     reject: float | None = option(
         float,
         "SHARE",
-        f"answer '{UNKNOWN}' on unfamiliar motion, at the cost of about this share of familiar "
-        "moments, such as 0.05",
+        f"answer '{UNKNOWN}' on motion unlike the training data. The value, from 0 to 0.5, is "
+        "about the fraction of familiar moments that are rejected too, such as 0.05 (default: off)",
     )
 
     def __post_init__(self) -> None:

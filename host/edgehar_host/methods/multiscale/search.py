@@ -36,7 +36,7 @@ def mix_of_wearers(
     """
     if not folds:
         return dict(zip(WEARING.values(), PRIOR_SHARES, strict=True))
-    log.info("Finding out how alike the sensor was worn")
+    log.info("Measuring how consistently the sensor was oriented")
     plans = [Plan(frame_length, {w: 1}, USUAL_SIZE, seed, TRIAL_STEPS) for w in WEARING.values()]
     jobs = [(_merit, plan, data, held) for plan in plans for held in folds]
     merits = np.reshape(in_parallel(jobs, "Trying"), (len(plans), -1)).mean(axis=1)

@@ -34,7 +34,10 @@ def train_network(
     if twins:
         excesses = np.concatenate([excesses for _, excesses in twins])
     else:
-        log.warning("nobody can be held out, so --reject may cost a new person more than asked")
+        log.warning(
+            "nobody can be held out, so --reject may reject more of a new person's moments than "
+            "you asked for; train on more people"
+        )
         excesses = familiar.excesses(fitted, clips)
     return fitted, familiar.novelty(excesses, reject)
 
