@@ -15,9 +15,9 @@ from edgehar_host.budget import first_that_fits
 from tests import synthetic
 from tests.tools import need
 
-# Flash, RAM and the worst decision's instructions, for the medium size. Counts are exact, so these
-# fail on growth alone.
-LIMITS = {"cortex-m4": (7_200, 1_150, 13_000), "cortex-m0": (7_300, 1_200, 30_000)}
+# Flash, RAM and the worst decision's instructions, for the medium size. Counts are exact, but leave
+# a little room: on another processor, training may keep other features.
+LIMITS = {"cortex-m4": (6_500, 1_000, 9_500), "cortex-m0": (6_600, 1_040, 22_800)}
 
 
 @pytest.fixture(scope="module")
