@@ -32,7 +32,7 @@ from edgehar_hil.comparison import replay
 from edgehar_hil.demo import smartwatch
 from edgehar_hil.demo.report import Trial, side_by_side, write_report
 from edgehar_host import WindowRecipe, evaluate, train
-from edgehar_host.evaluation.summary import describe
+from edgehar_host.evaluation.summary import DEFINITIONS, describe
 from edgehar_host.workers import workers
 
 HELD_OUT = "10"
@@ -42,10 +42,6 @@ FOREST = WindowRecipe(window=2.5)
 TRACE = "smartwatch-trace.csv"
 OUTPUTS = {"model": "model.ehar", "c": "c", "trace": TRACE, "report": "report.html"}
 DATA_OUTPUTS = {"recordings": "recordings", "recorder": "recorder.uf2", "trace": TRACE}
-DEFINITIONS = (
-    "Fresh accuracy is the accuracy in the first 2.5 s of each activity. Flips are changes of\n"
-    "answer after that, while the activity stays the same. Instructions are emulated, not cycles."
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -99,7 +95,8 @@ def _run_demo(args: argparse.Namespace, recordings: Sequence[Recording]) -> int:
         arguments.print_json(figures | {"forest": plain, "data": trace_note, "files": files})
     else:
         print(f"\nModel: {describe(model)}\nTested on {trace_note}\n")
-        print(f"{table(side_by_side(ours, forest))}\n\n{DEFINITIONS}\n")
+        print(f"{table(side_by_side(ours, forest))}\n\n{DEFINITIONS}")
+        print("Instructions are counted on an emulator, and are not clock cycles.\n")
         print(printable(f"Open {files['report']} in a browser. The C code is in {files['c']}."))
     if ours.comparison.agreement < LEAST_AGREEMENT:
         log.error("the firmware agrees with the float model in fewer than 99% of decisions")
