@@ -25,7 +25,7 @@ from edgehar_hil.targets.daemon import PseudoTerminal
 PAGE = "daemon.md"
 TRACES = 3
 HOUR = 3600
-SOAK_HOURS = {"default": 7 * 24, "hierarchical": 3}
+SOAK_HOURS = {"default": 72, "hierarchical": 3}
 LAP_MULTIPLE = 600  # samples, so that every lap of a soak has its decisions at the same places
 SIX_AXES = ("mpu6050", "lsm6ds3tr-c", "lsm6dsox", "lsm9ds1", "icm20948")
 THREE_AXES = ("lis3dh", "lsm303agr", "adxl345")

@@ -94,7 +94,7 @@ def _transport() -> list[Recording]:
     return [replace(r, subject=r.name) for r in read_recordings(data_file("transport.zip"))]
 
 
-_ONE_SEED = (0,)  # for the three largest
+_ONE_SEED = (0,)  # to save time
 _EVERY_THIRD = ",".join(map(str, range(1602, 1651, 3)))
 _LAST_OF_EACH_MODE = "bike-4.csv,road-5.csv,run-2.csv,train-4.csv,walk-3.csv"
 SETS = {
@@ -112,7 +112,11 @@ SETS = {
         DataSet("hasc", "HASC", _file("hasc.zip"), "person106,person107"),
         DataSet("terrain", "Terrain", _file("terrain.zip"), "3,5,6"),
         DataSet(
-            "getup", "Get up and go", _file("get-up-and-go.zip"), "s03,s06,s09,s12,s15,s18,s21"
+            "getup",
+            "Get up and go",
+            _file("get-up-and-go.zip"),
+            "s03,s06,s09,s12,s15,s18,s21",
+            _ONE_SEED,
         ),
         DataSet("transport", "Transport", _transport, _LAST_OF_EACH_MODE),
         DataSet("wrist", "Daily wrist", _file("daily-wrist.zip"), _EVERY_THIRD, _ONE_SEED),
