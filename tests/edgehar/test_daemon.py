@@ -134,6 +134,7 @@ def test_sampling_goes_on_while_an_inference_is_stuck(on_rig, monkeypatch):
         return push(self, batch)
 
     monkeypatch.setattr(ModelRun, "push", slow)
+    monkeypatch.setattr("edgehar.daemon.start.SHUTDOWN_SECONDS", LIMIT)  # to work off the backlog
     reports, _ = run(21)
     assert len(only("decision", reports)) >= 40
     assert not only("gap", reports)

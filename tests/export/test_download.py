@@ -186,7 +186,7 @@ def test_flash_saves_by_the_probe_or_refuses_when_the_port_fails(
     board.desk.ports.clear()
     probe = board.desk.probes.pop()
     monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
-    cli("flash", saved(wmarm), "-q").assert_refused("no serial port", "--discard")
+    cli("flash", saved(wmarm), "-q").assert_refused("serial port was not found", "--discard")
 
     board.desk.ports[MICROBIT] = lambda: board.running
     board.running.write = lambda _: None  # it reports, but hears nothing
@@ -270,5 +270,5 @@ def test_bad_requests_are_refused(cli, desk, saved, wmarm, tmp_path):
     cli("build", saved(wmarm), "--board", "xiao-sense", "--rate", 25).assert_refused("--rate")
     build = ("build", "--board", "microbit-v2")
     cli(*build, "--channels", "acc+gyro").assert_refused("recorder needs a gyroscope")
-    cli(*build, "--rate", 0).assert_refused("--rate of 10 to 250")
+    cli(*build, "--rate", 0).assert_refused("--rate from 10 to 250")
     cli(*build, "--labels", ",".join(map(str, range(40)))).assert_refused("too many")

@@ -41,7 +41,7 @@ def test_each_limit_is_a_check(cli, saved, window, tmp_path):
         "ram": "failure",
         "instructions": "failure",
     }
-    cli(*command, *limits, "-q").assert_refused("native cannot count", "--max-flash")
+    cli(*command, *limits, "-q").assert_refused("native cannot measure", "--max-flash")
     cli(*command, "--max-ram", 0).assert_refused("above 0")
     cli(*command, "--report", saved(TRACE)).assert_refused("also an input")
 

@@ -57,7 +57,7 @@ def test_the_m4_stays_within_its_budget(cli, saved, wmarm, stranger):
     weights = sum(layer.size for layer in wmarm.method.classifiers[0].weights)
     assert weights < found["flash_bytes"] <= 16_000
     assert 1200 < found["ram_bytes"] <= 4000
-    assert 5 * weights < found["instructions_per_decision"] <= found["worst_instructions"] <= 60_000
+    assert 5 * weights < found["instructions_per_decision"] <= found["worst_instructions"] <= 46_000
     assert found["instructions_by_function"]["ehar_dot4"] < 2 * 10 * 1.15 * weights, "the DSP path"
 
 

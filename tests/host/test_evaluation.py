@@ -30,7 +30,7 @@ def test_evaluate_reports_by_person_and_warns_of_people_seen_in_training(cli, sa
     outcome = cli("evaluate", saved(wmarm), saved(synthetic.recording(1)), "--json")
     assert outcome.json["seen_in_training"] == list(outcome.json["groups"]) == ["p1"]
     assert np.trace(outcome.json["confusion"]) / outcome.json["moments"] == outcome.json["accuracy"]
-    assert "training saw person p1" in outcome.err
+    assert "trained on person p1" in outcome.err
 
 
 def test_data_without_the_models_labels_is_refused(cli, saved, awkward, stranger, tmp_path):
