@@ -1,73 +1,59 @@
-"""The default beside our other methods, emlearn and micromlgen, on HAPT."""
+"""The default on HAPT: beside our other methods after a change, and from seed to seed."""
 
-from functools import partial
+from collections.abc import Mapping
 
-from benchmarks.common import hapt, publish, train_on_hapt
-from benchmarks.comparison.entrants import Entrant, rivals
-from benchmarks.comparison.pictures import draw
-from benchmarks.comparison.results import Result, averaged, measure
+from matplotlib.figure import Figure
+
+from benchmarks.common import PAGES, points, publish
+from benchmarks.trials.scores import played
 from benchmarks.trials.sets import SETS
-from edgehar.channels import ACCELEROMETER
-from edgehar_host import MdseRecipe, MultiscaleRecipe, WindowRecipe, WmarmRecipe
-from edgehar_host.data.dataset import Dataset
-from edgehar_host.methods.recipe import Recipe
+from edgehar_host.evaluation.moments import FRESH, STEP, Moments
+from edgehar_host.report.charts import class_colours, style
 
-PAGE = "default.md"
-DEFAULT = "`multiscale`, the default"
-SEEDS = (0, 1, 2)
-OURS: dict[str, Recipe] = {
-    "`wmarm`": WmarmRecipe(),
-    "`wmarm --preset paper`": WmarmRecipe(preset="paper"),
-    "`mdse`": MdseRecipe(),
-    "`window --window 1`": WindowRecipe(window=1),
+HAPT = SETS["hapt"]
+# The names of kept models, and the flags that train them.
+METHODS = {
+    "default": "the default",
+    "large": "--size large",
+    "wmarm": "--method wmarm",
+    "wmarm-paper": "--method wmarm --preset paper",
+    "mdse": "--method mdse",
+    "window1": "--method window --window 1",
 }
-# Heading, figure, format, and whether more is better.
-QUALITY = (
-    ("Accuracy", "accuracy", ".1%", True),
-    ("Fresh", "fresh_accuracy", ".1%", True),
-    ("Flips a minute", "flips_per_minute", ".1f", False),
-    ("Spliced K = 3", "spliced", ".1%", True),
-    ("Equal to float", "agreement", ".2%", True),
-)
-COST = (
-    ("M4 instructions", "m4", ",.0f", False),
-    ("M4 worst", "worst", ",.0f", False),
-    ("M0 instructions", "m0", ",.0f", False),
-    ("Flash, B", "flash", ",.0f", False),
-    ("RAM, B", "ram", ",.0f", False),
-)
 
 
-def table(
-    name: str, results: dict[str, Result], columns: tuple[tuple[str, str, str, bool], ...]
-) -> None:
-    """The best of each column is bold, whoever has it."""
-    rows = [[entrant] for entrant in results]
-    for _, key, shape, more in columns:
-        values = [result.figures.get(key) for result in results.values()]
-        best = format((max if more else min)(v for v in values if v is not None), shape)
-        for row, value in zip(rows, values, strict=True):
-            text = "" if value is None else format(value, shape)
-            row.append(f"**{text}**" if text == best else text)
-    publish(PAGE, name, ("", *(column[0] for column in columns)), rows)
+def draw_since_change(results: Mapping[str, Moments]) -> None:
+    with style():
+        figure = Figure((8, 3.6), layout="constrained")
+        axes = figure.subplots()
+        for (name, moments), colour in zip(
+            results.items(), class_colours(len(results)), strict=True
+        ):
+            rows = moments.accuracy_by_age()
+            seconds = [row["seconds"] + STEP / 2 for row in rows]
+            axes.plot(seconds, [100 * row["accuracy"] for row in rows], color=colour, label=name)
+        axes.axvspan(0, FRESH, color="#e0f2fe", zorder=0)
+        axes.set(xlim=(0, 8), xlabel="seconds since the activity began", ylabel="accuracy, %")
+        axes.grid(color="#e2e8f0")
+        figure.legend(loc="outside right upper", frameon=False)
+        figure.savefig(PAGES / "accuracy-since-change.png", dpi=120)
+
+
+def seed_rows() -> list[list[str]]:
+    found = [played(HAPT.model("default", seed=s), HAPT.test).headline() for s in HAPT.seeds]
+    return [
+        [
+            name,
+            *(points(pick(f[key] or 0 for f in found)) for key in ("accuracy", "fresh_accuracy")),
+            f"{pick(f['flips_per_minute'] or 0 for f in found):.1f}",
+        ]
+        for name, pick in (("Lowest", min), ("Highest", max))
+    ]
 
 
 def main() -> None:
-    training, test = hapt()
-
-    fit = partial(train_on_hapt, training)
-    defaults = [SETS["hapt"].model("default", seed=seed) for seed in SEEDS]
-    seeds = {f"Seed {m.seed}": measure(Entrant(m), test) for m in defaults}
-    table("seeds", seeds, (*QUALITY, COST[0]))
-    results = {DEFAULT: averaged(list(seeds.values()))}
-    large = SETS["hapt"].model("large", MultiscaleRecipe(size="large"))
-    results["`multiscale --size large`"] = measure(Entrant(large), test)
-    results |= {name: measure(Entrant(fit(recipe)), test) for name, recipe in OURS.items()}
-    data = Dataset.of(training, defaults[0].classes, defaults[0].rate, ACCELEROMETER)
-    results |= {name: measure(entrant, test) for name, entrant in rivals(data, 1.0).items()}
-    table("quality", results, QUALITY)
-    table("cost", results, COST)
-    draw({name: result for name, result in results.items() if "tables" not in name})
+    draw_since_change({flags: played(HAPT.model(n), HAPT.test) for n, flags in METHODS.items()})
+    publish("default.md", "seeds", ("", "Accuracy, %", "Fresh, %", "Flips per minute"), seed_rows())
 
 
 if __name__ == "__main__":

@@ -3,34 +3,37 @@
 import numpy as np
 
 from benchmarks.common import points, publish
-from benchmarks.trials.scores import played
+from benchmarks.trials.recipes import SIZE_OF
 from benchmarks.trials.sets import SETS
 from edgehar import Model
 from edgehar_hil import replay
 from edgehar_hil.targets import TargetOptions, open_target
-from edgehar_host import MultiscaleRecipe
-from edgehar_host.methods.multiscale.sizes import SIZES, USUAL_SIZE
-from edgehar_host.workers import workers
+from edgehar_host.evaluation.spliced import spliced_accuracy, spliced_windows
 
 HAPT = SETS["hapt"]
 HOURS = 24
-COSTED_EVERY = 6  # costs hardly vary with the trace
+SPLICED_CHANGES, SPLICED_WINDOWS = 3, 1000
+SIZES_HEADER = (
+    "Size",
+    f"Spliced K = {SPLICED_CHANGES}, %",
+    "Equal to float",
+    "M4 instructions, worst",
+    "M4 cycles, estimated",
+    "M0 instructions",
+)
 
 
-def model_of(size: str) -> Model:
-    if size == USUAL_SIZE:
-        return HAPT.model("default")
-    return HAPT.model(size, MultiscaleRecipe(size=size))
-
-
-def size_row(size: str) -> list[str]:
-    model = model_of(size)
-    found = played(model, HAPT.test).headline()
-    cost = replay(model, HAPT.test[::COSTED_EVERY], "cortex-m4")
+def size_row(size: str, model: Model) -> list[str]:
+    spliced = spliced_windows(model, HAPT.test, SPLICED_CHANGES, SPLICED_WINDOWS)
+    # Costs hardly vary with the trace, so the emulators play only one recording.
+    m4, m0 = (replay(model, HAPT.test[:1], cpu) for cpu in ("cortex-m4", "cortex-m0"))
+    assert m4.digest == m0.digest, "the processors disagree"
+    costs = m4.worst_instructions, m4.estimated_cycles_per_decision, m0.instructions_per_decision
     return [
         f"`{size}`",
-        *(points(found[key]) for key in ("accuracy", "fresh_accuracy")),
-        *(f"{n:,.0f}" for n in (cost.instructions_per_decision, cost.flash_bytes, cost.ram_bytes)),
+        points(spliced_accuracy(model, *spliced)),
+        f"{replay(model, HAPT.test).agreement:.2%}",
+        *(f"{cost:,.0f}" for cost in costs),
     ]
 
 
@@ -56,12 +59,11 @@ def day_rows(model: Model) -> list[list[str]]:
 
 
 def main() -> None:
-    with workers():
-        rows = [size_row(size) for size in SIZES]
-    header = ("Size", "Accuracy, %", "Fresh, %", "M4 instructions", "Flash, B", "RAM, B")
-    publish("default.md", "sizes", header, rows)
+    models = HAPT.sizes()
+    rows = [size_row(SIZE_OF[name], model) for name, model in models.items()]
+    publish("default.md", "sizes", SIZES_HEADER, rows)
     day_header = ("Hour", "Equal to float", "Equal to the first hour")
-    publish("default.md", "day", day_header, day_rows(model_of(USUAL_SIZE)))
+    publish("default.md", "day", day_header, day_rows(models["default"]))
 
 
 if __name__ == "__main__":

@@ -1,1 +1,0 @@
-"""What the comparison of methods and alternatives is made of."""
