@@ -9,11 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from edgehar import Model, Recording, load_model, read_recordings, save_model
-from edgehar.channels import ACCELEROMETER
-from edgehar.recordings.selection import select_subjects
-from edgehar_host import train
-from edgehar_host.methods.recipe import Recipe
+from edgehar import Model, load_model, save_model
 
 PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
 HAPT_TEST_SUBJECTS = "2,4,9,10,12,13,18,20,24"
@@ -28,13 +24,6 @@ def data_file(name: str) -> Path:
     if not path.exists():
         sys.exit(f"{name} was not found; set EDGEHAR_DATA to the folder that holds it")
     return path
-
-
-def hapt() -> tuple[list[Recording], list[Recording]]:
-    """The 21 people to train on, and the 9 to test on."""
-    everyone = read_recordings(data_file("hapt.zip"))
-    test = [HAPT_TEST_SUBJECTS]
-    return select_subjects(everyone, without=test), select_subjects(everyone, only=test)
 
 
 def kept_model(name: str, fit: Callable[[], Model]) -> Model:
@@ -58,21 +47,6 @@ def is_kept(name: str) -> bool:
 def _kept_file(name: str) -> Path | None:
     folder = os.environ.get("EDGEHAR_MODELS")
     return Path(folder, f"{name}.ehar") if folder else None
-
-
-def train_on_hapt(
-    people: Sequence[Recording], recipe: Recipe | None, *, rate: int | None = None, seed: int = 0
-) -> Model:
-    """The six basic activities, from the accelerometer alone."""
-    return train(
-        people,
-        recipe,
-        classes=HAPT_BASIC_ACTIVITIES,
-        channels=ACCELEROMETER,
-        rate=rate,
-        seed=seed,
-        validate=False,
-    )
 
 
 def publish(page: str, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
