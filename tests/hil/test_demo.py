@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 from edgehar import InputError, load_model, read_recordings
 from edgehar_hil.commands import demo
 from edgehar_hil.demo import smartwatch
 from edgehar_host import WindowRecipe, train
+from tests.released.fields import assert_keeps_fields
 
 SECONDS = 4
 
@@ -25,6 +27,7 @@ def test_the_demo_sets_the_firmware_beside_the_float_model_and_a_forest(
     quick = WindowRecipe(window=1, classifier="tree")
     monkeypatch.setattr(demo, "train", lambda data, recipe=quick, **how: train(data, recipe, **how))
     found = cli("demo", "-o", tmp_path, "--json").json
+    assert_keeps_fields("demo", found)
     assert found["agreement"] >= 0.99
     assert found["forest"]["flash_bytes"] > found["flash_bytes"], "a forest outweighs one tree"
     assert "10" not in load_model(found["files"]["model"]).training["groups"]
@@ -47,8 +50,9 @@ def test_the_emulated_recorder_holds_each_take_with_its_label(cli, shortened, tm
     for take, motion in zip(read_recordings(tmp_path / "takes.csv"), played, strict=True):
         assert take.labels.present() == motion.labels.present()
         assert take.seconds == pytest.approx(SECONDS, abs=0.5)
-        posture = np.median(motion.samples[:, :3], axis=0)
-        assert np.median(take.samples, axis=0) == pytest.approx(posture, abs=0.2)
+        middle = motion.samples[smartwatch.RATE : -smartwatch.RATE, :3]
+        shifted = sliding_window_view(take.samples, middle.shape)[:, 0]  # a press takes a moment
+        assert np.abs(shifted - middle).mean(axis=(1, 2)).min() < 0.03
 
 
 def test_a_pickle_with_another_hash_is_not_opened(monkeypatch):
