@@ -165,7 +165,7 @@ void ehar_measures_describe(const ehar_model *model, const int16_t *frame, int16
     const ehar_measure *measure = measures->table;
     const int16_t *const end = description + features->description_words;
     const uint8_t frame_length = model->pipeline->frame_length;
-    const uint8_t length = measures->half_rate ? (uint8_t)((frame_length + 1) / 2) : frame_length;
+    const uint8_t length = (uint8_t)(measures->half_rate ? (frame_length + 1) / 2 : frame_length);
     summary found;
 
     find_signals(measures->signals, frame, frame_length, length, scratch, &found);
