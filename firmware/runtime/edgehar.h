@@ -121,6 +121,12 @@ typedef struct {
     int8_t axes[6];
 } ehar_sensor;
 
+/* The way from one of a sensor's channels to one of the model's. Private. */
+struct ehar_route {
+    int16_t whole, fraction; /* of the scale, both with the axis's sign */
+    uint8_t channel;
+};
+
 /* The state of a resampler. The caller owns it; its fields are private. */
 typedef struct {
     const ehar_sensor *sensor;
@@ -136,10 +142,7 @@ typedef struct {
     uint8_t taps;      /* the readings that make a sample; an even number */
     uint8_t phases;    /* the positions that a sample can have between two readings */
     uint8_t channels;
-    struct ehar_route {
-        int16_t whole, fraction; /* of the scale, both with the axis's sign */
-        uint8_t channel;
-    } routes[6]; /* from each of the sensor's channels to one of the model's */
+    struct ehar_route routes[6];
 } ehar_resampler;
 
 /* The size of the `history` array for a sensor of up to `sensor_hz`. The arguments are integers. */

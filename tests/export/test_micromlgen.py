@@ -78,7 +78,7 @@ def test_a_tree_of_one_leaf(window, tmp_path):
 
 def test_what_micromlgen_cannot_do_is_refused(cli, saved, wmarm, tmp_path):
     cases = {
-        "inverts": fitted(classifier="logistic", classes=["lie", "run"]),
+        "swaps the answers": fitted(classifier="logistic", classes=["lie", "run"]),
         "network": fitted(classifier="network"),
         "--method window": wmarm,
     }
