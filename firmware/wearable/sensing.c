@@ -10,7 +10,6 @@
 
 #define LEAST_BATCH     (IMU_MOST_READ / 2) /* readings at each wake: half of the smallest FIFO */
 #define WAKE_MS         120 /* a fast sensor gets larger batches, to wake no more often than this */
-#define BLOCK           16  /* samples that are passed on together */
 #define RETRY_US        5000 /* after a transfer that nobody answered */
 #define MOST_RETRIES    100
 #define RESTART_US      500000  /* between attempts to find a sensor */
@@ -21,11 +20,14 @@
 #define PERIOD EHAR_RESAMPLER_PERIOD
 
 /* A sensor runs up to 8 times as fast as the model, and following its clock needs a margin. More
- * memory than that only makes the resampler faster. */
+ * memory than that only makes the resampler faster. So does a larger BLOCK of samples that are
+ * passed on together, at the cost of stack. */
 #ifdef __AVR__
 #define HISTORY_WORDS EHAR_RESAMPLER_WORDS(8, 1, WEARABLE_CHANNELS)
+#define BLOCK         1
 #else
 #define HISTORY_WORDS (EHAR_RESAMPLER_WORDS(14, 1, WEARABLE_CHANNELS) + EHAR_RESAMPLER_TABLE_WORDS)
+#define BLOCK         16
 #endif
 
 static struct {
