@@ -1,7 +1,7 @@
 """The reference for the C API and the Arduino class, from the comments in their headers.
 
 The headers have ordinary comments and no Doxygen markup: a comment describes the declarations
-that follow it, up to the next blank line.
+that follow it, up to the next blank line. One that ends in "Private." leaves them out.
 """
 
 import re
@@ -34,6 +34,8 @@ def runtime() -> str:
     blocks = []
     for item in ITEM_BREAK.split(declarations.strip()):
         comment, code = _comment_and_code(item)
+        if comment.endswith("Private."):
+            continue
         if not code:
             blocks.append(f"## {inline(comment.strip('- '))}")
             continue
