@@ -8,8 +8,11 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from edgehar import Model, load_model, save_model
+
+T = TypeVar("T")
 
 PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
 HAPT_TEST_SUBJECTS = "2,4,9,10,12,13,18,20,24"
@@ -26,27 +29,33 @@ def data_file(name: str) -> Path:
     return path
 
 
-def kept_model(name: str, fit: Callable[[], Model]) -> Model:
-    """If EDGEHAR_MODELS names a folder, a model is fitted only if it is not there already."""
-    if not (path := _kept_file(name)):
-        return fit()
+def kept(
+    file: str, make: Callable[[], T], save: Callable[[T, Path], object], load: Callable[[Path], T]
+) -> T:
+    """If EDGEHAR_MODELS names a folder, a result is made only if its file is not there already."""
+    if not (path := _kept_path(file)):
+        return make()
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.with_name(f".{name}.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # under `make -j`, another script may be fitting it
+    with path.with_name(f".{path.stem}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # under `make -j`, another script may be making it
         if not path.exists():
-            print(f"Training {name}", file=sys.stderr, flush=True)
-            save_model(fit(), path)
-    return load_model(path)
+            print(f"Training {path.stem}", file=sys.stderr, flush=True)
+            save(make(), path)
+    return load(path)
+
+
+def kept_model(name: str, fit: Callable[[], Model]) -> Model:
+    return kept(f"{name}.ehar", fit, save_model, load_model)
 
 
 def is_kept(name: str) -> bool:
-    path = _kept_file(name)
+    path = _kept_path(f"{name}.ehar")
     return path is not None and path.exists()
 
 
-def _kept_file(name: str) -> Path | None:
+def _kept_path(file: str) -> Path | None:
     folder = os.environ.get("EDGEHAR_MODELS")
-    return Path(folder, f"{name}.ehar") if folder else None
+    return Path(folder, file) if folder else None
 
 
 def publish(page: str, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,15 +1,14 @@
 """The search for each rival's best designs. It sees only the training people."""
 
 import logging
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.common import kept
 from benchmarks.rivals.design import Classifier, Design
 from benchmarks.rivals.firmware import Workshop
 from benchmarks.rivals.forests import Forest
@@ -39,12 +38,9 @@ LEAF_BITS = (0, 4, 8)
 
 
 def kept_trials(name: str, data: Dataset, workshop: Workshop) -> list[Trial]:
-    """If EDGEHAR_MODELS names a folder, the search runs only if its results are not there."""
-    if not (folder := os.environ.get("EDGEHAR_MODELS")):
-        return Search(data, workshop).trials()
-    if not (path := Path(folder, f"{name}-rivals.json")).exists():
-        save_trials(Search(data, workshop).trials(), path)
-    return load_trials(path)
+    return kept(
+        f"{name}-rivals.json", lambda: Search(data, workshop).trials(), save_trials, load_trials
+    )
 
 
 class Search:
