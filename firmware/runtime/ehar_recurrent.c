@@ -83,7 +83,8 @@ static void advance(const ehar_recurrent *method, const int16_t *embedding, int1
     squashed(&method->candidate, embedding, candidates);
     for (size_t i = 0; i < units; i++) {
         /* LEAST_UPDATE + 63 / 64 of (ONE + update) / 2, rounded */
-        const int32_t share = ehar_multiply_add(updates[i], 63, 63 * ONE + 128 * LEAST_UPDATE + 64) >> 7;
+        const int32_t share =
+            ehar_multiply_add(updates[i], 63, 63 * ONE + 128 * LEAST_UPDATE + 64) >> 7;
         const int32_t distance = (int32_t)candidates[i] - state[i];
         state[i] = (int16_t)(state[i] + (ehar_multiply_add(share, distance, ONE / 2) >> 14));
         seen[i] = (int16_t)((state[i] + 2) >> 2);
