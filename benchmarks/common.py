@@ -1,5 +1,6 @@
 """The data, the splits and the page-writing that the benchmarks share."""
 
+import csv
 import fcntl
 import logging
 import os
@@ -18,6 +19,7 @@ PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
 HAPT_TEST_SUBJECTS = "2,4,9,10,12,13,18,20,24"
 HAPT_BASIC_ACTIVITIES = ["1-6"]
 COST_HEADER = ("CPU seconds", "Peak memory, MB")
+_PAGE_MARKS = re.compile(r"`|\*\*|(?<=\d),(?=\d{3}\b)")
 
 logging.basicConfig(level=logging.WARNING, format="%(message)s")
 
@@ -73,6 +75,17 @@ def publish(page: str, name: str, header: Sequence[str], rows: Iterable[Sequence
         file.seek(0)
         file.write(content)
         file.truncate()
+
+
+def publish_csv(file: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table that is too long for a page, and write it to a CSV file beside the pages.
+
+    Cells may be given as for `publish`: Markdown marks and thousands separators are dropped.
+    """
+    lines = [[_PAGE_MARKS.sub("", str(cell)) for cell in line] for line in [header, *rows]]
+    csv.writer(sys.stdout, lineterminator="\n").writerows(lines)
+    with (PAGES / file).open("w", encoding="utf-8", newline="") as output:
+        csv.writer(output, lineterminator="\n").writerows(lines)
 
 
 def points(share: float | None) -> str:
