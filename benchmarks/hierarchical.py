@@ -27,7 +27,7 @@ from edgehar_host.evaluation.alignment import Alignment, sample_codes
 from edgehar_host.methods.hierarchical.arbitration import aligned, searched
 from edgehar_host.methods.hierarchical.recipe import HierarchicalRecipe
 
-PAGE = "hierarchical.md"
+PAGE = "papers.md"
 WITH_REAL_CHANGES = ("terrain", "getup", "hapt", "hasc")
 VEHICLES = ("bike", "road", "train")
 TRANSPORT_RATE = 100

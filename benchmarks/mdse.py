@@ -32,7 +32,7 @@ from edgehar_host.methods.mdse.split import split_bouts
 from edgehar_host.methods.mdse.theory import Voters
 from edgehar_host.methods.mdse.tradeoff import Outcome
 
-PAGE = "mdse.md"
+PAGE = "papers.md"
 STRIDE = 1.5  # seconds between test windows
 MOST_TEST_WINDOWS = 3000
 MINUTE = 3000  # samples of HAPT

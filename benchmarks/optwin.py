@@ -17,7 +17,7 @@ from edgehar.arrays import Floats, Ints
 from edgehar.recordings.selection import select_subjects
 from edgehar_host.optwin.recommend import Sweep, recommend_windows
 
-PAGE = "optwin.md"
+PAGE = "papers.md"
 USUAL_WINDOW = 1.0  # seconds
 # The people to choose the sweep's size on, and those to test on. The rest are fitted on.
 SPLITS = {

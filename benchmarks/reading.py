@@ -55,7 +55,7 @@ def measure_sets() -> None:
             write_takes(Path(scratch), range(written, written := count))
             one = milliseconds_to_read(Path(scratch, "walk", "p0_0.csv"))
             rows.append([f"{count:,}", *command_cost("inspect", scratch), one])
-    publish("reading.md", "sets", ("Files", *COST_HEADER, "One of them, ms"), rows)
+    publish("host.md", "sets", ("Files", *COST_HEADER, "One of them, ms"), rows)
 
 
 def measure_files() -> None:
@@ -70,7 +70,7 @@ def measure_files() -> None:
         ):
             write_rows(path, millions * 10**6, style)
             rows.append([words, f"{millions} million", *command_cost("inspect", path)])
-    publish("reading.md", "reading", ("File", "Rows", *COST_HEADER), rows)
+    publish("host.md", "reading", ("File", "Rows", *COST_HEADER), rows)
 
 
 if __name__ == "__main__":

@@ -72,7 +72,7 @@ def row(kind: str, days: int) -> list[str]:
 
 def main() -> None:
     rows = [row(*case) for case in CASES]
-    publish("summary.md", "summary", ("Input", "Days", "Size, MB", *COST_HEADER), rows)
+    publish("host.md", "summary", ("Input", "Days", "Size, MB", *COST_HEADER), rows)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from edgehar_hil import replay
 from edgehar_host import evaluate
 from edgehar_host.evaluation.spliced import spliced_accuracy, spliced_windows
 
-PAGE = "wmarm.md"
+PAGE = "papers.md"
 WINDOWS = 2000  # for each K
 SPLICED_HEADER = ("K = 0", "K = 1", "K = 2", "K = 3")
 EMULATED_EVERY = 9  # of the test recordings; the work hardly depends on the signal
@@ -119,7 +119,7 @@ def firmware_table(model: Model, test: list[Recording]) -> None:
             ]
         )
     header = ("Target", "Equal to float", "Digest", "Flash, B", "RAM, B", "Instructions", "Worst")
-    publish(PAGE, "firmware", header, rows)
+    publish(PAGE, "wmarm-firmware", header, rows)
 
 
 def main() -> None:
