@@ -1,4 +1,4 @@
-"""What the `pi` extra asks for on each system in docs/pi.md.
+"""What the `pi` extra asks for on each system in docs/daemon.md.
 
 `python -m tests.pi_platforms FOLDER` has pip fetch those wheels, which shows that they exist.
 """
@@ -46,7 +46,7 @@ class Platform(NamedTuple):
 def platforms():
     return [
         Platform(machine, python, interpreter)
-        for machines, pythons, interpreter in ROW.findall((ROOT / "docs" / "pi.md").read_text())
+        for machines, pythons, interpreter in ROW.findall((ROOT / "docs" / "daemon.md").read_text())
         for machine in re.findall(r"`(\w+)`", machines)
         for python in pythons.split(", ")
     ]

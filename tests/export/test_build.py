@@ -107,7 +107,7 @@ def test_every_class_gets_a_letter_of_its_own():
 
 def test_gcc_has_no_warning_in_any_board_or_in_the_manuals(six_axes, tmp_path):
     files = wearable_files(six_axes, XIAO_SENSE, None) | files_in(FIRMWARE / "boards")
-    page = (ROOT / "docs/new-board.md").read_bytes()
+    page = (ROOT / "docs/boards.md").read_bytes()
     files["my_badge.c"] = page.split(b"```c")[1].split(b"```")[0]
     for name, content in files.items():
         (tmp_path / name).write_bytes(content)

@@ -1,4 +1,4 @@
-"""The boards for which there is a whole wearable. docs/new-board.md shows how to add one."""
+"""The boards for which there is a whole wearable. docs/boards.md shows how to add one."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
