@@ -108,7 +108,7 @@ LIMITS = {
     f"2 to {MOST_CLASSES}, with at least {FEWEST_SECONDS:g} s": "training",
     f"{SLOWEST_RATE} to {FASTEST_RATE} Hz": "training",
     f"{RATES[0]} to {RATES[-1]} Hz": "wearing",
-    f"{SLOWEST_RATE} to {source.FASTEST_RATE} Hz": "record",
+    f"{SLOWEST_RATE} to {source.FASTEST_RATE} Hz": "labelling",
     f"{classifiers.MOST_FEATURES:,} features, {classifiers.MOST_HIDDEN} units": "firmware",
     f"{classifiers.MOST_TREES} trees, {classifiers.MOST_LINKS:,} splits": "firmware",
     f"decisions) | {model.LONGEST_FRAME} samples": "firmware",
