@@ -54,3 +54,13 @@ def test_each_row_of_the_readme_is_the_row_of_the_comparison_that_it_names():
 )
 def test_true_figures_under_another_name_are_found(name, other):
     assert misquoted(README.replace(name, other))
+
+
+def test_our_figures_for_each_paper_are_in_its_benchmark():
+    sections = (ROOT / "docs/benchmarks/papers.md").read_text().split("\n## ")
+    rows = table(README[README.index("| Paper |") :])
+    assert len(rows) == 5
+    for row in rows:
+        (section,) = (text for text in sections if text.startswith(row["Paper"].split(",")[0]))
+        for figure in re.findall(r"\d+\.\d+", row["Ours"]):
+            assert f"| {figure} |" in section, row["Paper"]
