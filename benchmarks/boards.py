@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.common import points, publish
+from benchmarks.common import points, publish, publish_csv
 from benchmarks.trials.sets import SETS
 from edgehar import Model, Recording, load_model, predict
 from edgehar.channels import ACCELEROMETER
@@ -83,7 +83,7 @@ def publish_aliasing(model: Model) -> None:
     header = ["Recordings", "Steps at 100 Hz"]
     for rate in SENSOR_RATES:
         header += [f"Agreement at {rate} Hz, %", f"Steps at {rate} Hz"]
-    publish(PAGE, "aliasing", header, [aliasing_row(model, mode) for mode in ALIASING_MODES])
+    publish_csv("boards-aliasing.csv", header, [aliasing_row(model, m) for m in ALIASING_MODES])
 
 
 def main() -> None:
@@ -126,7 +126,7 @@ def main() -> None:
         "Trace, min",
         "CPU time, s",
     )
-    publish(PAGE, "speed", columns, speeds)
+    publish_csv("boards-speed.csv", columns, speeds)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ PAGES = Path(__file__).parents[1] / "docs" / "benchmarks"
 HAPT_TEST_SUBJECTS = "2,4,9,10,12,13,18,20,24"
 HAPT_BASIC_ACTIVITIES = ["1-6"]
 COST_HEADER = ("CPU seconds", "Peak memory, MB")
+FIRMWARE_HEADER = ("Flash, B", "RAM, B", "Mean instructions", "Most instructions")
 _PAGE_MARKS = re.compile(r"`|\*\*|(?<=\d),(?=\d{3}\b)")
 
 logging.basicConfig(level=logging.WARNING, format="%(message)s")

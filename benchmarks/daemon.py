@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import points, publish
+from benchmarks.common import points, publish, publish_csv
 from benchmarks.trials.recipes import RECIPES
 from benchmarks.trials.sets import SETS
 from edgehar import load_model, predict, read_recordings, save_model
@@ -131,7 +131,7 @@ def agreement(folder: Path) -> None:
         *agreement_rows(folder, "wmarm", SIX_AXES[:2]),
         *agreement_rows(folder, "hierarchical", SIX_AXES[:1]),
     ]
-    publish(PAGE, "agreement", ("Model", "Through", "Decisions", "Equal, %"), rows)
+    publish_csv("daemon-agreement.csv", ("Model", "Through", "Decisions", "Equal, %"), rows)
 
 
 def soak_row(folder: Path, name: str, hours: float) -> list[object]:
@@ -163,7 +163,9 @@ def soak(folder: Path) -> None:
         *("Model", "Hours", "Decisions", "Memory at 10, 50 and 90%, MB", "Same answers, %"),
         *("Lost samples", "Dropped reports"),
     )
-    publish(PAGE, "soak", header, [soak_row(folder, *case) for case in SOAK_HOURS.items()])
+    publish_csv(
+        "daemon-long-runs.csv", header, [soak_row(folder, *case) for case in SOAK_HOURS.items()]
+    )
 
 
 def card_row(folder: Path, bouts: int) -> list[object]:

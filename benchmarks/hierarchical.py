@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import ruptures
 
-from benchmarks.common import points, publish
+from benchmarks.common import points, publish, publish_csv
 from benchmarks.trials.sets import SETS, DataSet
 from edgehar import Labels, Model, Recording, save_model, segments
 from edgehar.arrays import Floats
@@ -36,6 +36,7 @@ PENALTIES = tuple(np.geomspace(10, 3000, 15).tolist())
 TIMED_SAMPLES = 15_000  # of a recording
 MOST_REPORTED = 1.5  # for each true change
 SCORES = ("F1, all", "F1, changes", "Median error, s", "Within 1 s", "Reported per true")
+FINDERS = ("Hierarchical", "The default method", "The papers' search", "Fixed windows")
 
 
 @dataclass(frozen=True)
@@ -151,21 +152,28 @@ def segmented(model: Model, test: Sequence[Recording], window: float) -> Alignme
 
 def segment_rows(split: Split, model: Model) -> list[list[object]]:
     window, title = model.method.window_samples / model.rate, split.data.title
-    found = {
-        "**Hierarchical**": segmented(model, split.test, window),
-        "The default method": segmented(split.data.model("default"), split.test, window),
-        "The papers' search": papers_search(model, split.test),
-        "Fixed windows": fixed_windows(model, split.test),
-    }
+    found = (
+        segmented(model, split.test, window),
+        segmented(split.data.model("default"), split.test, window),
+        papers_search(model, split.test),
+        fixed_windows(model, split.test),
+    )
     rows: list[list[object]] = [
-        [title, len(each.errors), name, *f1s(each), *timing(each)] for name, each in found.items()
+        [title, len(each.errors), name, *f1s(each), *timing(each)]
+        for name, each in zip(FINDERS, found, strict=True)
     ]
     nameless = pelt(model, split)
     return [*rows, [title, len(nameless.errors), "PELT", "", "", *timing(nameless)]]
 
 
 def segment_table(rows: Sequence[Sequence[object]]) -> None:
-    publish(PAGE, "segments", ("Set", "True changes", "Found by", *SCORES), rows)
+    """Every figure goes into the file, and the F1 around changes into the page."""
+    header = ("Set", "True changes", "Found by", *SCORES)
+    publish_csv("hierarchical-segments.csv", header, rows)
+    f1 = {(row[0], row[2]): row[header.index("F1, changes")] for row in rows}
+    sets = dict.fromkeys(title for title, _ in f1)
+    table = [[title, *(f1[title, finder] for finder in FINDERS)] for title in sets]
+    publish(PAGE, "hierarchical-changes", ("F1, changes", *FINDERS), table)
 
 
 def int8_agreement(model: Model, test: Sequence[Recording]) -> str:
@@ -207,8 +215,8 @@ def model_row(split: Split, model: Model) -> list[object]:
 
 
 def model_table(rows: Sequence[Sequence[object]]) -> None:
-    header = ("Set", "Windows, s", "File, MB", "Times real time", "Equal in int8")
-    publish(PAGE, "models", header, rows)
+    header = ("Set", "Windows, s", "File, MB", "Times real time", "Same label in int8, %")
+    publish_csv("hierarchical-models.csv", header, rows)
 
 
 def preset_table() -> None:
@@ -221,7 +229,7 @@ def preset_table() -> None:
         found = {"Search": papers_search(model, test), "Fixed windows": fixed_windows(model, test)}
         for name, each in found.items():
             rows.append([f"`{preset}`", megabytes(model), name, *f1s(each), *timing(each)])
-    publish(PAGE, "presets", ("Preset", "File, MB", "Found by", *SCORES), rows)
+    publish(PAGE, "hierarchical-presets", ("Preset", "File, MB", "Found by", *SCORES), rows)
 
 
 def main() -> None:

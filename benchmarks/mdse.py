@@ -1,4 +1,4 @@
-"""MDSE on four data sets as in the paper's Tables 2 and 3, and its firmware on HAPT."""
+"""MDSE on four of the paper's data sets, as in its Tables 2 and 3, and its firmware on HAPT."""
 
 import math
 import time
@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.common import (
+    FIRMWARE_HEADER,
     HAPT_BASIC_ACTIVITIES,
     HAPT_TEST_SUBJECTS,
     data_file,
     kept_model,
     points,
     publish,
+    publish_csv,
 )
 from benchmarks.trials.recipes import RECIPES
 from benchmarks.trials.sets import SETS
@@ -45,9 +47,12 @@ PAPERS_SETS = {
     "HASC": ("hasc.zip", [], 100, "person103,person106"),
     "CHEST": ("chest.zip", ["1,3,4,5"], 52, "12-15"),
 }
+HEADLINES = ("Single", "Full", "MDSE", "Cost")
+PUBLISHED_MEANS = ("As published, split at random", 79.8, 85.6, 85.1, 26.9)  # of mdse-published.csv
 HEADER = (
-    *("Single", "Full", "MDSE", "Its cost", "Cheapest first", "Its cost", "Random K", "Its cost"),
-    *("Size", "Bound"),
+    *HEADLINES,
+    *("Cheapest first", "Cost of cheapest first", "Random K", "Cost of random K"),
+    *("Mean votes", "Bound on votes"),
 )
 
 
@@ -117,11 +122,26 @@ def splits(name: str) -> tuple[Split, Split]:
     )
 
 
-def accuracy_table(table: str, trials: dict[tuple[str, str], Trial]) -> None:
+def accuracy_rows(trials: dict[tuple[str, str], Trial]) -> list[list[str]]:
+    """The last row is the mean."""
     found = {key: trial.figures() for key, trial in trials.items()}
-    found["**Mean**", ""] = np.mean(list(found.values()), axis=0).tolist()
-    rows = [[*key, *(f"{number:.1f}" for number in row)] for key, row in found.items()]
-    publish(PAGE, table, ("Set", "Classifier", *HEADER), rows)
+    found["Mean", ""] = np.mean(list(found.values()), axis=0).tolist()
+    return [[*key, *(f"{number:.1f}" for number in row)] for key, row in found.items()]
+
+
+def publish_accuracy(
+    at_random: list[list[str]], by_person: list[list[str]], default: list[list[str]]
+) -> None:
+    """Every figure goes into the file, and the main means into the page."""
+    tests = {
+        "`--preset paper`, split at random": at_random,
+        "`--preset paper`, split by person": by_person,
+        "`--method mdse`, split by person": default,
+    }
+    every = [[test, *row] for test, rows in tests.items() for row in rows]
+    publish_csv("mdse-accuracy.csv", ("Test", "Set", "Classifier", *HEADER), every)
+    means = [[test, *rows[-1][2 : 2 + len(HEADLINES)]] for test, rows in tests.items()]
+    publish(PAGE, "mdse-means", ("Mean, %", *HEADLINES), [PUBLISHED_MEANS, *means])
 
 
 def accuracy_tables() -> None:
@@ -136,8 +156,7 @@ def accuracy_tables() -> None:
         if name == "DSA":
             _, unseen = split_bouts(random.training, 5 * random.training.rate, 3, seed=0)
             learning_table(at_random[name, "tree"].method, unseen)
-    for table, trials in {"random": at_random, "person": by_person, "default": default}.items():
-        accuracy_table(table, trials)
+    publish_accuracy(*map(accuracy_rows, (at_random, by_person, default)))
 
 
 def learning_table(method: Mdse, unseen: Dataset) -> None:
@@ -152,7 +171,7 @@ def learning_table(method: Mdse, unseen: Dataset) -> None:
         size = 4 * len(policy.states)
         rows.append([beta, eta, f"{len(windows):,}", f"{seconds:.1f}", f"{peak / 1e6:.0f}", size])
     header = ("Beta", "Eta", "Windows", "CPU seconds", "Peak, MB", "Policy, B")
-    publish(PAGE, "learning", header, rows)
+    publish_csv("mdse-policy.csv", header, rows)
 
 
 def firmware_row(model: Model, test: list[Recording], emulated: list[Recording]) -> list[str]:
@@ -162,6 +181,18 @@ def firmware_row(model: Model, test: list[Recording], emulated: list[Recording])
     costs = (m4.flash_bytes, m4.ram_bytes, m4.instructions_per_decision, m4.worst_instructions)
     agreement = f"{replay(model, test).agreement:.2%}"
     return [agreement, "yes" if len(digests) == 1 else "NO", *(f"{cost:,.0f}" for cost in costs)]
+
+
+def publish_firmware(rows: list[list[str]]) -> None:
+    """Every figure goes into the file, and what stopping early saves into the page."""
+    header = ("Model", "Equal to float", "Same bits", *FIRMWARE_HEADER)
+    publish_csv("mdse-firmware.csv", header, rows)
+    work = {row[0]: int(row[header.index("Mean instructions")].replace(",", "")) for row in rows}
+    savings = []
+    for model in ("mdse", "mdse --preset paper"):
+        own, full = work[f"`{model}`"], work[f"`{model} --eta 17`"]
+        savings.append([f"`{model}`", f"{own:,}", f"{full:,}", f"{100 * own / full:.0f}"])
+    publish(PAGE, "mdse-work", ("Model", "Instructions", "With all votes", "Share, %"), savings)
 
 
 def hapt_tables() -> None:
@@ -195,9 +226,8 @@ def hapt_tables() -> None:
             flips, policy = f"{live.flips_per_minute:.1f}", 4 * len(method.policy.states)
             accuracies.append([name, *shares, flips, policy])
     header = ("Model", "Accuracy, %", "Fresh accuracy, %", "Flips per minute", "Policy, B")
-    publish(PAGE, "hapt", header, accuracies)
-    sizes = ("Flash, B", "RAM, B", "Instructions", "Worst")
-    publish(PAGE, "firmware", ("Model", "Equal to float", "Same bits", *sizes), firmware)
+    publish_csv("mdse-continuous.csv", header, accuracies)
+    publish_firmware(firmware)
 
 
 if __name__ == "__main__":

@@ -11,13 +11,12 @@ from sklearn.metrics import f1_score
 from sklearn.naive_bayes import GaussianNB
 from sklearn.tree import DecisionTreeClassifier
 
-from benchmarks.common import HAPT_TEST_SUBJECTS, data_file, points, publish
+from benchmarks.common import HAPT_TEST_SUBJECTS, data_file, points, publish_csv
 from edgehar import Labels, Recording, read_recordings
 from edgehar.arrays import Floats, Ints
 from edgehar.recordings.selection import select_subjects
 from edgehar_host.optwin.recommend import Sweep, recommend_windows
 
-PAGE = "papers.md"
 USUAL_WINDOW = 1.0  # seconds
 # The people to choose the sweep's size on, and those to test on. The rest are fitted on.
 SPLITS = {
@@ -88,9 +87,9 @@ def rows(data: str, costs: list[list[str]]) -> Iterator[list[str]]:
 
 def main() -> None:
     costs: list[list[str]] = []
-    header = ["Data", "Label set", "Classifier", "Fixed", "OPTWIN", "Sweep", "All sizes"]
-    publish(PAGE, "f1", header, [row for data in SPLITS for row in rows(data, costs)])
-    publish(PAGE, "cost", ["Data", "OPTWIN, CPU s", "Sweep, CPU s"], costs)
+    header = ["Data", "Label set", "Classifier", "Fixed", "OPTWIN", "Sweep", "Range over all sizes"]
+    publish_csv("optwin-f1.csv", header, [row for data in SPLITS for row in rows(data, costs)])
+    publish_csv("optwin-time.csv", ["Data", "OPTWIN, CPU s", "Sweep, CPU s"], costs)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from time import process_time
 
 import numpy as np
 
-from benchmarks.common import COST_HEADER, command_cost, publish
+from benchmarks.common import COST_HEADER, command_cost, publish, publish_csv
 from edgehar import read_recordings
 
 RATE = 100
@@ -55,7 +55,7 @@ def measure_sets() -> None:
             write_takes(Path(scratch), range(written, written := count))
             one = milliseconds_to_read(Path(scratch, "walk", "p0_0.csv"))
             rows.append([f"{count:,}", *command_cost("inspect", scratch), one])
-    publish("host.md", "sets", ("Files", *COST_HEADER, "One of them, ms"), rows)
+    publish_csv("reading-folders.csv", ("Files", *COST_HEADER, "One of them, ms"), rows)
 
 
 def measure_files() -> None:

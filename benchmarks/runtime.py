@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.common import publish
+from benchmarks.common import publish, publish_csv
 from edgehar import Model, load_model, read_recordings
 from edgehar_export.c.folder import build, source_files
 from edgehar_export.compilers import cortex_m_compiler
@@ -59,7 +59,7 @@ def main() -> None:
         if name == "recurrent-rhythm":
             busiest = list(usual.instructions_by_function.items())[:BUSIEST]
             shares = [(f"`{function}`", f"{work / decisions:,.0f}") for function, work in busiest]
-            publish(PAGE, "functions", ("Function", "Instructions per decision"), shares)
+            publish_csv("runtime-functions.csv", ("Function", "Instructions per decision"), shares)
     header = (
         "Model",
         "M4",

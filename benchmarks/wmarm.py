@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import ruptures
 
-from benchmarks.common import points, publish
+from benchmarks.common import FIRMWARE_HEADER, points, publish, publish_csv
 from benchmarks.trials.sets import SETS
 from edgehar import Model, Recording
 from edgehar.arrays import Floats, Ints
@@ -84,7 +84,7 @@ def spliced_table(ours: Model, paper: Model, tests: Spliced, tuning: Spliced) ->
         ["`wmarm --preset paper`", *live(paper, tests)],
         *([name, *map(points, from_last(paper, tests, f))] for name, f in baselines.items()),
     ]
-    publish(PAGE, "spliced", ("Accuracy, %", *SPLICED_HEADER), rows)
+    publish(PAGE, "wmarm-spliced", ("Accuracy, %", *SPLICED_HEADER), rows)
 
 
 def continuous_table(models: dict[str, Model], test: list[Recording]) -> None:
@@ -94,7 +94,7 @@ def continuous_table(models: dict[str, Model], test: list[Recording]) -> None:
         shares = map(points, (found.accuracy, found.macro_f1, found.fresh_accuracy))
         rows.append([name, *shares, f"{found.flips_per_minute:.1f}"])
     header = ("Model", "Accuracy, %", "Macro F1, %", "Fresh accuracy, %", "Flips per minute")
-    publish(PAGE, "continuous", header, rows)
+    publish(PAGE, "wmarm-continuous", header, rows)
 
 
 def firmware_table(model: Model, test: list[Recording]) -> None:
@@ -118,8 +118,9 @@ def firmware_table(model: Model, test: list[Recording]) -> None:
                 *("" if cost is None else f"{cost:,.0f}" for cost in costs),
             ]
         )
-    header = ("Target", "Equal to float", "Digest", "Flash, B", "RAM, B", "Instructions", "Worst")
-    publish(PAGE, "wmarm-firmware", header, rows)
+    publish_csv(
+        "wmarm-firmware.csv", ("Target", "Equal to float", "Digest", *FIRMWARE_HEADER), rows
+    )
 
 
 def main() -> None:
@@ -131,7 +132,7 @@ def main() -> None:
     spliced_table(ours, paper, tests, tuning)
     fewer = [(windows[:500], codes[:500]) for windows, codes in tests]
     sweep = [[mu, *live(varied(paper, mu=mu), fewer)] for mu in (0.3, 0.5, 0.6, 0.7, 0.8, 0.9)]
-    publish(PAGE, "mu", ("mu", *SPLICED_HEADER), sweep)
+    publish_csv("wmarm-mu.csv", ("mu", *SPLICED_HEADER), sweep)
     models = {
         "`wmarm`": ours,
         "`wmarm --smoothing 0`": varied(ours, smoothing=0),
