@@ -15,7 +15,7 @@ extern "C" {
 #endif
 
 /* Changes whenever generated tables must be generated again. */
-#define EHAR_RUNTIME_VERSION 3
+#define EHAR_RUNTIME_VERSION 4
 
 /* The units of samples and of confidences. */
 #define EHAR_COUNTS_PER_G   4096  /* so the accelerometer's range is 8 g */
@@ -57,10 +57,14 @@ typedef struct {
     int16_t *workspace;
     uint32_t samples; /* in finished frames */
     uint32_t began;
-    uint8_t filled; /* samples in the unfinished frame */
-    uint8_t frames; /* frames in the window so far */
-    uint8_t seen;   /* frames since a reset, up to 255 */
+    uint8_t seen; /* frames since a reset, up to 255 */
     uint8_t activity;
+    uint8_t filled; /* of the `length` samples that are kept of each frame */
+    uint8_t length;
+    bool keeps_any; /* false after a failure */
+    bool keeps_all; /* or else every second sample */
+    bool keeps_next;
+    bool keeps_gyroscope;
 } ehar_state;
 
 /* Prepare `state` to run `model`. `workspace` is its working memory of `words` elements: it needs

@@ -61,10 +61,10 @@ EHAR_INLINE uint32_t ehar_add_size(uint32_t total, int32_t x)
     return total;
 }
 
-EHAR_INLINE int16_t ehar_squash(int32_t y)
+EHAR_INLINE int32_t ehar_squash(int32_t y)
 {
     __asm__("ssat %0, #15, %1" : "=r"(y) : "r"(y) : "cc"); /* a step short of 1 also gives 1 */
-    return (int16_t)(ehar_multiply_add(y, 32768 - (int32_t)ehar_abs(y), 8192) >> 14);
+    return ehar_multiply_add(y, 32768 - (int32_t)ehar_abs(y), 8192) >> 14;
 }
 
 /* A doubled sum needs only three instructions. */
@@ -243,7 +243,7 @@ EHAR_INLINE void ehar_add_complex_product(const int16_t *a, const int16_t *b, un
     *imaginary += y >> shift;
 }
 
-/* ---- The bodies of ehar_sqrt() and ehar_dot4() ---- */
+/* ---- The bodies of ehar_sqrt() and ehar_dot() ---- */
 
 /* Three of Newton's steps from the nearest power of two end within one of the root. */
 EHAR_INLINE uint16_t ehar_arm_sqrt(uint32_t x)
@@ -271,20 +271,25 @@ EHAR_INLINE uint16_t ehar_arm_sqrt(uint32_t x)
     "smlad  r7, lr, r12, r7          \n"
 #define EHAR_ADD_BLOCK                                                                             \
     "ldmia r0!, {r3, r8, r10, r11} \n" EHAR_ADD_PAIR("") EHAR_ADD_PAIR(", ror #8")
+#define EHAR_STORE_SUM(sum)                                                                        \
+    "ldrb   lr, [r0], #1             \n"                                                           \
+    "asr    lr, " sum ", lr          \n"                                                           \
+    "str    lr, [r3], #4             \n"
 
-EHAR_INLINE const int8_t *ehar_arm_dot4(const int8_t *weights, const int16_t *inputs, size_t count,
-                                        int32_t sums[4], const int32_t bias[4])
+EHAR_INLINE void ehar_arm_dot(const void *rows, const int16_t *inputs, size_t count, int16_t *sums,
+                              const int16_t *end)
 {
-    register const int8_t *r0 __asm__("r0") = weights;
+    register const void *r0 __asm__("r0") = rows;
     register const int16_t *r1 __asm__("r1") = inputs;
     register size_t r2 __asm__("r2") = count;
-    register int32_t *r3 __asm__("r3") = sums;
-    register const int32_t *r12 __asm__("r12") = bias;
+    register int16_t *r3 __asm__("r3") = sums;
+    register const int16_t *r12 __asm__("r12") = end;
 
     /* clang-format off */
     __asm__ volatile(
-        "   push  {r3-r8, r10, r11, lr} \n"
-        "   ldmia r12, {r4-r7}          \n"
+        "   push  {r4-r8, r10, r11, lr} \n"
+        "0: push  {r1-r3, r12}          \n"
+        "   ldmia r0!, {r4-r7}          \n"
         "   lsrs  r2, r2, #3            \n" /* two blocks a turn; an odd one starts halfway */
         "   bcs   2f                    \n"
         "1: subs  r2, r2, #1            \n"
@@ -292,12 +297,13 @@ EHAR_INLINE const int8_t *ehar_arm_dot4(const int8_t *weights, const int16_t *in
         "2:                             \n"
             EHAR_ADD_BLOCK
         "   bne   1b                    \n"
-        "   ldr   r3, [sp]              \n"
-        "   stmia r3!, {r4-r7}          \n"
-        "   pop   {r3-r8, r10, r11, lr} \n"
-        : "+r"(r0), "+r"(r1), "+r"(r2), "+r"(r12) : "r"(r3) : "cc", "memory");
+        "   pop   {r1-r3, r12}          \n"
+            EHAR_STORE_SUM("r4") EHAR_STORE_SUM("r5") EHAR_STORE_SUM("r6") EHAR_STORE_SUM("r7")
+        "   cmp   r3, r12               \n"
+        "   blo   0b                    \n"
+        "   pop   {r4-r8, r10, r11, lr} \n"
+        : "+r"(r0), "+r"(r3) : "r"(r1), "r"(r2), "r"(r12) : "cc", "memory");
     /* clang-format on */
-    return r0;
 }
 
 #endif

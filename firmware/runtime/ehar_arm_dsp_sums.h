@@ -48,7 +48,7 @@ EHAR_INLINE void store_sensor(int16_t *slot, size_t length, const int16_t *axes,
     }
 }
 
-int32_t ehar_sum(const int16_t *x, size_t count)
+EHAR_INLINE int32_t sum_of(const int16_t *x, size_t count)
 {
     const int16_t *const end = x + count;
     uint32_t sum = count & 1 ? (uint32_t)*x++ : 0;
@@ -111,7 +111,8 @@ uint32_t ehar_sum_deviations(const int16_t *x, uint8_t count, int32_t sum, int32
     return odd + samples * count - balance * (uint32_t)sum;
 }
 
-void ehar_centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing, ehar_extent *extent)
+EHAR_INLINE void centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing,
+                        int16_t *extent)
 {
     const int16_t *const end = x + count;
     const uint32_t means = ehar_twice(mean);
@@ -130,7 +131,7 @@ void ehar_centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing, e
         high = ehar_larger(high, pair);
         low = ehar_smaller(low, pair);
     }
-    extent->total = total;
-    extent->rise = (uint16_t)ehar_larger(high, high >> 16);
-    extent->fall = (uint16_t)-ehar_smaller(low, low >> 16);
+    ehar_store_wide(extent + EHAR_TOTAL_AT, (int32_t)total);
+    extent[EHAR_RISE_AT] = (int16_t)ehar_larger(high, high >> 16);
+    extent[EHAR_FALL_AT] = (int16_t)-ehar_smaller(low, low >> 16);
 }

@@ -1,28 +1,37 @@
-/* The inner loop of every network, where half of a decision's work is done.
+/* The inner loops of every network, where much of a decision's work is done.
  *
- * On Cortex-M it is assembly, because it needs every register and compilers spill some.
+ * On Cortex-M they are assembly, because they need every register and compilers spill some.
  */
-#include "ehar_fixed.h"
+#include "ehar_layers.h"
 
-const int8_t *ehar_dot4(const int8_t *weights, const int16_t *inputs, size_t count, int32_t sums[4],
-                        const int32_t bias[4])
+void ehar_dot(const ehar_layer *layer, const int16_t *inputs, int16_t *sums)
 {
-    EHAR_ASSERT(count > 0 && count % 4 == 0);
+    const size_t count = layer->inputs;
+    const int16_t *const end = sums + EHAR_WIDE * layer->outputs;
+
+    EHAR_ASSERT(count > 0 && count % 4 == 0 && layer->outputs > 0);
 #if defined(EHAR_DSP) || defined(EHAR_THUMB1)
-    EHAR_ASSERT((uintptr_t)weights % 4 == 0);
-    return ehar_arm_dot4(weights, inputs, count, sums, bias);
+    ehar_arm_dot(layer->rows, inputs, count, sums, end);
 #else
-    for (int row = 0; row < 4; row++) {
-        int32_t sum = bias[row];
-        for (size_t i = 0; i < count; i += 4) {
-            const int8_t *const four = weights + 4 * i + 4 * row;
-            sum += (int32_t)four[0] * inputs[i];
-            sum += (int32_t)four[2] * inputs[i + 1];
-            sum += (int32_t)four[1] * inputs[i + 2];
-            sum += (int32_t)four[3] * inputs[i + 3];
+    const void *rows = layer->rows;
+
+    do {
+        const int32_t *const bias = (const int32_t *)rows;
+        const int8_t *const weights = (const int8_t *)(bias + 4);
+        const uint8_t *const shift = (const uint8_t *)(weights + 4 * count);
+
+        for (int row = 0; row < 4; row++, sums += EHAR_WIDE) {
+            int32_t sum = bias[row];
+            for (size_t i = 0; i < count; i += 4) {
+                const int8_t *const four = weights + 4 * i + 4 * row;
+                sum += (int32_t)four[0] * inputs[i];
+                sum += (int32_t)four[2] * inputs[i + 1];
+                sum += (int32_t)four[1] * inputs[i + 2];
+                sum += (int32_t)four[3] * inputs[i + 3];
+            }
+            ehar_store_wide(sums, sum >> shift[row]);
         }
-        sums[row] = sum;
-    }
-    return weights + 4 * count;
+        rows = shift + 4;
+    } while (sums < end);
 #endif
 }

@@ -28,7 +28,7 @@ uint16_t ehar_quotient(uint32_t x, uint32_t divisor)
 }
 #endif
 
-int16_t ehar_log2(uint32_t x)
+int32_t ehar_log2(uint32_t x)
 {
     /* log2(1 + i / 32) in Q15 */
     static const uint16_t table[33] = {
@@ -42,10 +42,10 @@ int16_t ehar_log2(uint32_t x)
     const uint16_t *const near = &table[(x >> 26) & 31];
     const uint32_t between = (x >> 16) & 1023;
     const uint32_t fraction = near[0] + (((uint32_t)(near[1] - near[0]) * between) >> 10);
-    return (int16_t)((whole << 10) + ((fraction + 16) >> 5));
+    return (int32_t)((whole << 10) + ((fraction + 16) >> 5));
 }
 
-int16_t ehar_exp2_negative(uint32_t x)
+int32_t ehar_exp2_negative(uint32_t x)
 {
     /* 2^(-i / 16) in Q14 */
     static const int16_t table[17] = {
@@ -58,5 +58,5 @@ int16_t ehar_exp2_negative(uint32_t x)
     }
     const int16_t *const near = &table[(x >> 4) & 15];
     const int fall = ((near[0] - near[1]) * (int)(x & 15) + 8) >> 4;
-    return (int16_t)((near[0] - fall) >> (x >> 8));
+    return (near[0] - fall) >> (x >> 8);
 }

@@ -20,6 +20,8 @@
 extern "C" {
 #endif
 
+#define EHAR_WIDE 2 /* the words of a number for ehar_load_wide() */
+
 /* x / divisor, rounded down, where that is below 2^16. */
 #ifdef EHAR_THUMB1
 uint16_t ehar_quotient(uint32_t x, uint32_t divisor);
@@ -50,10 +52,10 @@ EHAR_INLINE int16_t ehar_mean(int32_t sum, uint8_t count, int32_t reciprocal)
 uint16_t ehar_sqrt(uint32_t x);
 
 /* log2 of 1 to 2^31 in Q10, less than one step off. */
-int16_t ehar_log2(uint32_t x);
+int32_t ehar_log2(uint32_t x);
 
 /* 2^-x from Q8 to Q14, less than 6 steps off. Any x. */
-int16_t ehar_exp2_negative(uint32_t x);
+int32_t ehar_exp2_negative(uint32_t x);
 
 /* Compilers turn loops that clear or copy into calls to libc, unless the stores are volatile. */
 EHAR_INLINE void ehar_clear(volatile int16_t *words, size_t count)
@@ -81,9 +83,9 @@ EHAR_INLINE void ehar_store_channels(int16_t *slot, size_t length, const int16_t
     }
 }
 
-/* Likewise for `count` consecutive samples, which go to consecutive slots. */
-void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size_t channels,
-                      size_t count);
+/* Likewise for `count` samples that are `stride` words apart, which go to consecutive slots. */
+void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size_t stride,
+                      size_t channels, size_t count);
 
 /* Copy `count` words, lowest first, so `to` may overlap the start of `from`. */
 void ehar_slide(int16_t *to, const int16_t *from, size_t count);
@@ -98,21 +100,19 @@ uint32_t ehar_sum_distances(const int16_t *a, const int16_t *b, size_t count);
 uint32_t ehar_sum_deviations(const int16_t *x, uint8_t count, int32_t sum, int32_t *low,
                              int32_t *high);
 
-/* How far a signal swings about its mean. */
+/* A count of samples, 1 to 128, and its ehar_reciprocal(). */
 typedef struct {
-    uint32_t total; /* of the swings' sizes */
-    uint16_t rise;  /* the farthest upwards, or 0 */
-    uint16_t fall;
-} ehar_extent;
+    uint16_t reciprocal;
+    uint8_t length;
+} ehar_span;
 
-/* Write x less `mean`, saturating, and find its extent. 1 to 128 terms; `swing` may be x. */
-void ehar_centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing, ehar_extent *extent);
+/* The words of a signal's extent: its mean, and how far it swings about that. All but the mean are
+ * unsigned. The total of the swings' sizes is wide. Rise and fall are the farthest swings, or 0. */
+enum { EHAR_MEAN_AT, EHAR_TOTAL_AT, EHAR_RISE_AT = 3, EHAR_FALL_AT, EHAR_EXTENT_WORDS };
 
-/* A bias plus the exact dot product, for four rows of weights with the same `count` inputs, a
- * multiple of 4 above 0. The weights are laid out and aligned as ehar_layer says. Returns the
- * weights of the next four rows. */
-const int8_t *ehar_dot4(const int8_t *weights, const int16_t *inputs, size_t count, int32_t sums[4],
-                        const int32_t bias[4]);
+/* Write x less its mean, saturating, and find its extent. `swing` may be x. With a reciprocal of 0,
+ * the mean is taken to be 0. */
+void ehar_centre(const int16_t *x, const ehar_span *span, int16_t *swing, int16_t *extent);
 
 #ifdef __cplusplus
 }

@@ -12,64 +12,50 @@
 extern "C" {
 #endif
 
-/* The rows of a layer that are still to be summed. */
-typedef struct {
-    const int8_t *weights;
-    const int32_t *bias; /* it includes the half step that rounds */
-} ehar_rows;
+/* A layer's outputs before any activation. They are exact and wide, and come in fours. */
+void ehar_dot(const ehar_layer *layer, const int16_t *inputs, int16_t *sums);
 
-/* The sums of the next four outputs, before their shifts. */
-EHAR_INLINE void ehar_four_sums(const ehar_layer *layer, ehar_rows *next, const int16_t *inputs,
-                                int32_t sums[4])
+/* A layer's outputs, rectified. They may take the place of its inputs. */
+EHAR_INLINE void ehar_relu(const ehar_layer *layer, const int16_t *inputs, int16_t *sums,
+                           int16_t *outputs)
 {
-    next->weights = ehar_dot4(next->weights, inputs, layer->inputs, sums, next->bias);
-    next->bias += 4;
-}
+    size_t left = layer->outputs;
 
-/* A layer's outputs, rectified. Writes a multiple of four. */
-static inline void ehar_relu(const ehar_layer *layer, const int16_t *inputs, int16_t *outputs)
-{
-    ehar_rows next = {layer->weights, layer->bias};
-    size_t first = 0;
-
+    ehar_dot(layer, inputs, sums);
     do {
-        int32_t sums[4];
-        ehar_four_sums(layer, &next, inputs, sums);
-        const uint8_t *const shift = layer->shift + first;
-        *outputs++ = ehar_rectify(sums[0] >> shift[0]);
-        *outputs++ = ehar_rectify(sums[1] >> shift[1]);
-        *outputs++ = ehar_rectify(sums[2] >> shift[2]);
-        *outputs++ = ehar_rectify(sums[3] >> shift[3]);
-    } while ((first += 4) < layer->outputs);
+        *outputs++ = ehar_rectify(ehar_load_wide(sums));
+        sums += EHAR_WIDE;
+    } while (--left != 0);
 }
 
-/* The last layer, as scores out of EHAR_CERTAIN. The generator has scaled it to give Q8 logits to
- * base 2. */
-static inline void ehar_softmax(const ehar_layer *layer, const int16_t *inputs, int16_t *scores)
+#define EHAR_BEST_ODDS 16384
+
+/* The last layer, as the odds of each output against the best. They take the place of its sums,
+ * which the generator has scaled to Q8 logits to base 2. Returns the scale for ehar_score(). */
+EHAR_INLINE int32_t ehar_softmax(const ehar_layer *layer, const int16_t *inputs, int16_t *odds)
 {
-    int32_t logits[EHAR_MAX_OUTPUTS];
+    const int16_t *const end = odds + EHAR_WIDE * layer->outputs;
+    const int16_t *logit = odds;
     int32_t largest = INT32_MIN;
     int32_t total = 0;
-    const size_t outputs = layer->outputs;
-    ehar_rows next = {layer->weights, layer->bias};
-    size_t first = 0;
 
-    EHAR_ASSERT(outputs >= 1 && outputs <= EHAR_MAX_OUTPUTS);
+    ehar_dot(layer, inputs, odds);
     do {
-        ehar_four_sums(layer, &next, inputs, logits + first);
-    } while ((first += 4) < outputs);
-    for (size_t i = 0; i < outputs; i++) {
-        logits[i] >>= layer->shift[i];
-        largest = logits[i] > largest ? logits[i] : largest;
-    }
-    for (size_t i = 0; i < outputs; i++) {
-        scores[i] = ehar_exp2_negative((uint32_t)largest - (uint32_t)logits[i]);
-        total += scores[i];
-    }
-    const int32_t scale = ehar_quotient((uint32_t)EHAR_CERTAIN << 16, (uint32_t)total);
-    for (size_t i = 0; i < outputs; i++) {
-        scores[i] = (int16_t)((scores[i] * scale + INT32_C(32768)) >> 16);
-    }
+        largest = ehar_load_wide(logit) > largest ? ehar_load_wide(logit) : largest;
+    } while ((logit += EHAR_WIDE) != end);
+    logit = odds;
+    do {
+        const int32_t own = ehar_exp2_negative((uint32_t)largest - (uint32_t)ehar_load_wide(logit));
+        *odds++ = (int16_t)own;
+        total += own;
+    } while ((logit += EHAR_WIDE) != end);
+    return ehar_quotient((uint32_t)EHAR_CERTAIN << 16, (uint32_t)total);
+}
+
+/* From odds to a score out of EHAR_CERTAIN. */
+EHAR_INLINE int32_t ehar_score(int32_t odds, int32_t scale)
+{
+    return (odds * scale + INT32_C(32768)) >> 16;
 }
 
 #ifdef __cplusplus

@@ -20,7 +20,7 @@ typedef struct {
 EHAR_INLINE void ehar_find_floor(size_t count, ehar_floor *floor)
 {
     floor->total = EHAR_NOISE_FLOOR * (uint32_t)count;
-    floor->log2 = ehar_log2(floor->total);
+    floor->log2 = (int16_t)ehar_log2(floor->total);
 }
 
 /* log2(1 + mean / EHAR_NOISE_FLOOR) in Q10, for the mean of the amounts in `total`. */
@@ -30,9 +30,9 @@ EHAR_INLINE int16_t ehar_level_above(uint32_t total, const ehar_floor *floor)
 }
 
 /* The same for one amount. */
-EHAR_INLINE int16_t ehar_level_of(uint32_t amount)
+EHAR_INLINE int32_t ehar_level_of(uint32_t amount)
 {
-    return (int16_t)(ehar_log2(amount + EHAR_NOISE_FLOOR) - 3 * 1024);
+    return ehar_log2(amount + EHAR_NOISE_FLOOR) - 3 * 1024;
 }
 
 typedef struct {
@@ -43,8 +43,24 @@ typedef struct {
 /* How much larger the sum of two signals is than their difference, in Q10 octaves. */
 int16_t ehar_coupling(const ehar_signal *a, const ehar_signal *b, size_t length);
 
-/* The coupling of `a` with the change in `b` over the `lag` samples around it. */
-int16_t ehar_lead(const ehar_signal *a, const ehar_signal *b, size_t length, size_t lag);
+/* The coupling of `a`, less its `mean`, with the change in `b` over the `lag` samples around it. */
+EHAR_INLINE int16_t ehar_lead(const int16_t *a, int32_t mean, const int16_t *b, size_t length,
+                              size_t lag)
+{
+    const int16_t *x = a + lag / 2;
+    const int16_t *later = b + lag;
+    const int16_t *const end = b + length;
+    uint32_t along = EHAR_NOISE_FLOOR * (uint32_t)(length - lag);
+    uint32_t against = along;
+
+    do {
+        const int32_t first = *x++ - mean;
+        const int32_t slope = (int32_t)*later++ - *b++;
+        along = ehar_add_size(along, first + slope);
+        against = ehar_add_size(against, first - slope);
+    } while (later != end);
+    return (int16_t)(ehar_log2(along) - ehar_log2(against));
+}
 
 #ifdef __cplusplus
 }

@@ -3,22 +3,113 @@
 #include "ehar_measures.h"
 #include "ehar_levels.h"
 
-#define MAX_SENSORS   2
-#define HALF          8192 /* in Q14 */
-#define NEEDS_GRAVITY ((1u << EHAR_ALONG) | (1u << EHAR_ACROSS))
+#define HALF 8192 /* in Q14 */
+
+static int32_t take(const ehar_measures *chosen, const ehar_measure *feature, const int16_t *swings,
+                    const int16_t *extents)
+{
+    const size_t length = chosen->span.length;
+    const int16_t *const extent = extents + feature->signal * EHAR_EXTENT_WORDS;
+
+    if (feature->kind == EHAR_MEAN) {
+        return extent[EHAR_MEAN_AT];
+    }
+    if (feature->kind == EHAR_DEVIATION) {
+        const uint32_t total = (uint32_t)ehar_load_wide(extent + EHAR_TOTAL_AT);
+        return ehar_log2(total + EHAR_NOISE_FLOOR * (uint32_t)length) - chosen->floor;
+    }
+    if (feature->kind < EHAR_KERNELS) {
+        return ehar_level_of((uint16_t)extent[EHAR_RISE_AT - EHAR_RISE + feature->kind]);
+    }
+    const ehar_measure_kernel *const kernel = &chosen->kernels[feature->kind - EHAR_KERNELS];
+    return kernel->measure(kernel, swings + feature->signal * length,
+                           swings + feature->other * length, length);
+}
+
+void ehar_measures_describe(const ehar_model *model, const int16_t *frame, int16_t *scratch,
+                            int16_t *description)
+{
+    const ehar_measures *const chosen = (const ehar_measures *)model->pipeline->features.tables;
+    const size_t length = chosen->span.length;
+    int16_t *const extents = scratch + chosen->signals * length;
+    const ehar_measure *feature = chosen->table;
+    const int16_t *const end = description + chosen->count;
+    size_t i = 0;
+
+    do {
+        ehar_centre(frame + i * length, &chosen->span, scratch + i * length,
+                    extents + i * EHAR_EXTENT_WORDS);
+    } while (++i != chosen->channels);
+    if (chosen->resolve != NULL) {
+        chosen->resolve(chosen, scratch, extents);
+    }
+    do {
+        *description++ = (int16_t)take(chosen, feature++, scratch, extents);
+    } while (description != end);
+}
+
+/* ---- All that follows is linked only if a model's tables name it ---- */
+
+void ehar_measures_describe_alternate(const ehar_model *model, const int16_t *frame,
+                                      int16_t *scratch, int16_t *description)
+{
+    const ehar_measures *const chosen = (const ehar_measures *)model->pipeline->features.tables;
+    const size_t whole = model->pipeline->frame_length, length = chosen->span.length;
+    int16_t *taken = scratch;
+
+    for (size_t channel = 0; channel < chosen->channels; channel++) {
+        const int16_t *const x = frame + channel * whole + (whole - 1) % 2; /* to end on the last */
+        for (size_t i = 0; i < length; i++) {
+            *taken++ = x[2 * i];
+        }
+    }
+    ehar_measures_describe(model, scratch, scratch, description);
+}
+
+int32_t ehar_measure_change(const ehar_measure_kernel *kernel, const int16_t *a, const int16_t *b,
+                            size_t length)
+{
+    const size_t count = length - kernel->lag;
+    const uint32_t total = ehar_sum_distances(a + kernel->lag, a, count);
+
+    (void)b;
+    return ehar_log2(total + EHAR_NOISE_FLOOR * (uint32_t)count) - kernel->floor;
+}
+
+/* As ehar_coupling(), but faster for knowing that both means are 0. */
+int32_t ehar_measure_coupling(const ehar_measure_kernel *kernel, const int16_t *a, const int16_t *b,
+                              size_t length)
+{
+    const uint32_t noise = EHAR_NOISE_FLOOR * (uint32_t)length;
+
+    (void)kernel;
+    return ehar_log2(ehar_sum_joint_sizes(a, b, length) + noise) -
+           ehar_log2(ehar_sum_distances(a, b, length) + noise);
+}
+
+int32_t ehar_measure_lead(const ehar_measure_kernel *kernel, const int16_t *a, const int16_t *b,
+                          size_t length)
+{
+    return ehar_lead(a, 0, b, length, kernel->lag);
+}
+
+EHAR_INLINE int32_t mean_of(const int16_t *extents, size_t signal)
+{
+    return extents[signal * EHAR_EXTENT_WORDS + EHAR_MEAN_AT];
+}
 
 /* The direction of gravity in Q14, shrinking to nothing in free fall. */
-static void find_down(const int16_t mean[3], int16_t down[3])
+static void find_down(const int16_t *extents, int16_t down[3])
 {
     uint32_t squares = 0;
 
     for (size_t i = 0; i < 3; i++) {
-        squares += (uint32_t)((int32_t)mean[i] * mean[i]);
+        squares += (uint32_t)(mean_of(extents, i) * mean_of(extents, i));
     }
     const uint32_t length = (uint32_t)ehar_sqrt(squares) + EHAR_NOISE_FLOOR;
     for (size_t i = 0; i < 3; i++) {
-        const int32_t size = ehar_quotient(ehar_abs(mean[i]) << 14, length);
-        down[i] = (int16_t)(mean[i] < 0 ? -size : size);
+        const int32_t size = ehar_quotient(ehar_abs(mean_of(extents, i)) << 14, length);
+        down[i] = (int16_t)(mean_of(extents, i) < 0 ? -size : size);
     }
 }
 
@@ -34,145 +125,52 @@ EHAR_INLINE int32_t project(int32_t x, int32_t y, int32_t z, int32_t dx, int32_t
     return (ehar_multiply_add(x, dx, HALF) + y * dy + z * dz) >> 14;
 }
 
-/* From the swings of a sensor's three axes to the two signals that follow them. */
-EHAR_NOINLINE static void resolve(const int16_t down[3], size_t length, int16_t *swings)
+/* From the swings of a sensor's three axes to those along gravity, and then across it. */
+EHAR_NOINLINE static void resolve(const int16_t down[3], const int16_t *axes, size_t length,
+                                  int16_t *resolved)
 {
     const int32_t dx = down[0], dy = down[1], dz = down[2];
-    const int16_t *const end = swings + length;
+    const int16_t *const end = axes + length;
 
     do {
-        const int32_t x = swings[0], y = swings[length], z = swings[2 * length];
+        const int32_t x = axes[0], y = axes[length], z = axes[2 * length];
         const int32_t along = project(x, y, z, dx, dy, dz);
         uint32_t rest = ehar_abs(x - scaled(along, dx));
         rest = ehar_add_size(rest, y - scaled(along, dy));
         rest = ehar_add_size(rest, z - scaled(along, dz));
-        swings[EHAR_ALONG * length] = (int16_t)ehar_clamp16(along);
-        swings[EHAR_ACROSS * length] = (int16_t)ehar_clamp16((int32_t)(rest / 2));
-    } while (++swings != end);
+        resolved[length] = (int16_t)ehar_clamp16((int32_t)(rest / 2));
+        *resolved++ = (int16_t)ehar_clamp16(along);
+    } while (++axes != end);
 }
 
-/* A frame's signals, and what several features share. */
-typedef struct {
-    int16_t means[MAX_SENSORS * EHAR_SIGNALS];
-    ehar_extent extents[MAX_SENSORS * EHAR_SIGNALS];
-    ehar_floor whole, short_changes, long_changes;
-} frame_signals;
-
-/* Copy every second sample, so that the last is among them. Returns their sum. */
-static int32_t take_alternate(const int16_t *x, size_t count, int16_t *taken)
+void ehar_measures_resolve(const ehar_measures *chosen, int16_t *swings, int16_t *extents)
 {
-    size_t left = (count + 1) / 2;
-    int32_t sum = 0;
-
-    x += (count - 1) % 2;
-    do {
-        left--;
-        taken[left] = x[2 * left];
-        sum += taken[left];
-    } while (left != 0);
-    return sum;
-}
-
-/* Fill `swings` with `length` samples of each signal, less their mean. */
-static void find_signals(unsigned wanted, const int16_t *frame, uint8_t frame_length,
-                         uint8_t length, int16_t *swings, frame_signals *found)
-{
-    const int32_t reciprocal = ehar_reciprocal(length);
+    const size_t length = chosen->span.length;
+    int16_t *along = swings + chosen->channels * length;
+    int16_t *extent = extents + chosen->channels * EHAR_EXTENT_WORDS;
+    ehar_span centred;
     int16_t down[3];
-    bool down_known = false;
 
-    /* The accelerometer always, for gravity; the gyroscope if a feature uses it. */
-    for (size_t first = 0; first == 0 || wanted >> first; first += EHAR_SIGNALS) {
-        int16_t *const axes = swings + first * length;
-        int16_t *const means = found->means + first;
-        ehar_extent *const extents = found->extents + first;
-
-        for (size_t i = 0; i < 3; i++, frame += frame_length) {
-            int16_t *const swing = axes + i * length;
-            const bool whole = length == frame_length;
-            const int32_t sum =
-                whole ? ehar_sum(frame, length) : take_alternate(frame, frame_length, swing);
-            means[i] = ehar_mean(sum, length, reciprocal);
-            ehar_centre(whole ? frame : swing, length, means[i], swing, &extents[i]);
-        }
-        if (!((wanted >> first) & NEEDS_GRAVITY)) {
+    centred.reciprocal = 0; /* the motion along gravity is, as the axes were */
+    centred.length = chosen->span.length;
+    find_down(extents, down);
+    for (size_t sensor = 0; sensor < 2; sensor++) {
+        if (!chosen->resolves[sensor]) {
             continue;
         }
-        if (!down_known) {
-            find_down(found->means, down);
-            down_known = true;
-        }
-        resolve(down, length, axes);
-
-        int16_t *const along = axes + (size_t)EHAR_ALONG * length;
-        means[EHAR_ALONG] =
-            (int16_t)ehar_clamp16(project(means[0], means[1], means[2], down[0], down[1], down[2]));
-        ehar_centre(along, length, 0, along, &extents[EHAR_ALONG]);
-
+        const size_t x = 3 * sensor;
         int16_t *const across = along + length;
-        const int16_t spread = ehar_mean(ehar_sum(across, length), length, reciprocal);
-        means[EHAR_ACROSS] = ehar_level_of((uint32_t)spread);
-        ehar_centre(across, length, spread, across, &extents[EHAR_ACROSS]);
+
+        resolve(down, swings + x * length, length, along);
+        ehar_centre(along, &centred, along, extent);
+        extent[EHAR_MEAN_AT] =
+            (int16_t)ehar_clamp16(project(mean_of(extents, x), mean_of(extents, x + 1),
+                                          mean_of(extents, x + 2), down[0], down[1], down[2]));
+        extent += EHAR_EXTENT_WORDS;
+
+        ehar_centre(across, &chosen->span, across, extent);
+        extent[EHAR_MEAN_AT] = (int16_t)ehar_level_of((uint32_t)extent[EHAR_MEAN_AT]);
+        extent += EHAR_EXTENT_WORDS;
+        along += 2 * length;
     }
-}
-
-static int16_t change(const int16_t *x, size_t length, size_t lag, const ehar_floor *floor)
-{
-    return ehar_level_above(ehar_sum_distances(x + lag, x, length - lag), floor);
-}
-
-/* As ehar_coupling(), but faster for knowing that both means are 0. */
-static int16_t coupling(const int16_t *a, const int16_t *b, size_t length, uint32_t noise)
-{
-    return (int16_t)(ehar_log2(ehar_sum_joint_sizes(a, b, length) + noise) -
-                     ehar_log2(ehar_sum_distances(a, b, length) + noise));
-}
-
-static int16_t take(const ehar_measures *chosen, const ehar_measure *feature, const int16_t *swings,
-                    size_t length, const frame_signals *found)
-{
-    const size_t signal = feature->signal;
-
-    switch (feature->kind) {
-    case EHAR_MEAN:
-        return found->means[signal];
-    case EHAR_DEVIATION:
-        return ehar_level_above(found->extents[signal].total, &found->whole);
-    case EHAR_RISE:
-        return ehar_level_of(found->extents[signal].rise);
-    case EHAR_FALL:
-        return ehar_level_of(found->extents[signal].fall);
-    case EHAR_SHORT_CHANGE:
-        return change(swings + signal * length, length, chosen->short_lag, &found->short_changes);
-    case EHAR_LONG_CHANGE:
-        return change(swings + signal * length, length, chosen->long_lag, &found->long_changes);
-    case EHAR_COUPLING:
-        return coupling(swings + signal * length, swings + feature->other * length, length,
-                        found->whole.total);
-    default: {
-        const ehar_signal a = {swings + signal * length, 0};
-        const ehar_signal b = {swings + feature->other * length, 0};
-        return ehar_lead(&a, &b, length, chosen->long_lag);
-    }
-    }
-}
-
-void ehar_measures_describe(const ehar_model *model, const int16_t *frame, int16_t *scratch,
-                            int16_t *description)
-{
-    const ehar_features *const kernel = &model->pipeline->features;
-    const ehar_measures *const chosen = (const ehar_measures *)kernel->tables;
-    const ehar_measure *feature = chosen->table;
-    const int16_t *const end = description + kernel->description_words - chosen->further;
-    const uint8_t frame_length = model->pipeline->frame_length;
-    const uint8_t length = (uint8_t)(chosen->half_rate ? (frame_length + 1) / 2 : frame_length);
-    frame_signals found;
-
-    find_signals(chosen->signals, frame, frame_length, length, scratch, &found);
-    ehar_find_floor(length, &found.whole);
-    ehar_find_floor((size_t)length - chosen->short_lag, &found.short_changes);
-    ehar_find_floor((size_t)length - chosen->long_lag, &found.long_changes);
-    do {
-        *description++ = take(chosen, feature++, scratch, length, &found);
-    } while (description != end);
 }

@@ -42,15 +42,15 @@ void ehar_network_classify(const void *tables, const int16_t *features, int16_t 
 {
     const ehar_network *const network = (const ehar_network *)tables;
     const ehar_layer *const last = &network->layers[network->depth - 1];
-    int16_t *inputs = scratch;
-    int16_t *outputs = scratch + network->width;
+    int16_t *const activations = scratch;
+    int16_t *const sums = scratch + network->width;
 
-    standardise(network, features, inputs);
+    standardise(network, features, activations);
     for (const ehar_layer *layer = network->layers; layer != last; layer++) {
-        ehar_relu(layer, inputs, outputs);
-        int16_t *const spent = inputs;
-        inputs = outputs;
-        outputs = spent;
+        ehar_relu(layer, activations, sums, activations);
     }
-    ehar_softmax(last, inputs, scores);
+    const int32_t scale = ehar_softmax(last, activations, sums);
+    for (size_t i = 0; i < last->outputs; i++) {
+        scores[i] = (int16_t)ehar_score(sums[i], scale);
+    }
 }

@@ -53,13 +53,13 @@ EHAR_INLINE uint32_t ehar_add_size(uint32_t total, int32_t x)
 }
 
 /* y * (2 - |y|), from Q14 to Q14, for y clamped to 1. */
-EHAR_INLINE int16_t ehar_squash(int32_t y)
+EHAR_INLINE int32_t ehar_squash(int32_t y)
 {
     if (ehar_abs(y) > 16384) {
         EHAR_KEEP_BRANCH();
-        return (int16_t)(y < 0 ? -16384 : 16384);
+        return y < 0 ? -16384 : 16384;
     }
-    return (int16_t)(ehar_multiply_add(y, INT32_C(32768) - (int32_t)ehar_abs(y), 8192) >> 14);
+    return ehar_multiply_add(y, INT32_C(32768) - (int32_t)ehar_abs(y), 8192) >> 14;
 }
 
 EHAR_INLINE int16_t ehar_mean(int32_t sum, uint8_t count, int32_t reciprocal); /* in ehar_fixed.h */

@@ -73,7 +73,7 @@ void ehar_statistics_pool(const ehar_model *model, const int16_t *descriptions, 
         pool_tracked(oldest, oldest + (frames - 1u) * stride, stride, features);
         features += FEATURES;
     }
-    *features = ehar_log2(frames);
+    *features = (int16_t)ehar_log2(frames);
 }
 
 /* ---- A segment that grows into the past ---- */
@@ -147,5 +147,5 @@ void ehar_statistics_pool_growing(const ehar_model *model, const int16_t *descri
         totals += TOTALS;
         features += FEATURES;
     }
-    *features = ehar_log2(frames);
+    *features = (int16_t)ehar_log2(frames);
 }

@@ -17,6 +17,12 @@ typedef char ehar_needs_arithmetic_right_shift[((int32_t)-3 >> 1) == -2 ? 1 : -1
 #define EHAR_NOINLINE
 #endif
 
+#ifdef __GNUC__
+#define EHAR_WORD_ALIGNED __attribute__((aligned(4)))
+#else
+#define EHAR_WORD_ALIGNED /* only the tuned paths gain by it */
+#endif
+
 /* Assertions catch misuse of the API, a spoilt state and broken tables. They are off unless the
  * build defines EHAR_ENABLE_ASSERTS, for libc's assert(), or its own EHAR_ASSERT(test). */
 #ifndef EHAR_ASSERT

@@ -3,132 +3,120 @@
 #include "ehar_layers.h"
 #include "ehar_levels.h"
 
-enum { ACTIVITY, DOUBTED, STATE };
-EHAR_CHECK_WORDS(named_words, STATE, EHAR_RECURRENT_STATE_AT);
-
 #define POSTURE       3 /* the features begin with the mean of each of the accelerometer's axes */
+#define STEPS         (POSTURE + 1)
 #define OLDEST_CHANGE 6
 #define ONE           INT32_C(16384) /* gates and states are Q14 */
 #define LEAST_UPDATE  (ONE / 64)
 
-/* A feature's distance from its mean in Q12 deviations, of which int16_t holds eight. */
-EHAR_INLINE int16_t standardise(int32_t feature, int32_t mean, int32_t gain)
+/* How far the posture has moved along each axis, and in all. */
+static void find_steps(const int16_t *now, bool first, int16_t *posture, int16_t *steps)
 {
-    return (int16_t)EHAR_NARROW(ehar_multiply_add(feature - mean, gain, 32), 6, 16);
-}
-
-/* The features, then how far the posture has moved along each axis and in all; standardised. */
-static void standardise_features(const ehar_recurrent *method, const int16_t *before,
-                                 size_t features, int16_t *inputs)
-{
-    const int16_t *const now = before + features;
-    const int16_t *mean = method->mean;
-    const int16_t *gain = method->gain;
+    const int16_t *const before = first ? now : posture;
     uint32_t total = 0;
 
-    for (size_t i = 0; i < features; i++) {
-        *inputs++ = standardise(now[i], *mean++, *gain++);
+    for (size_t axis = 0; axis < POSTURE; axis++) {
+        const int32_t moved = (int32_t)now[axis] - before[axis];
+        const uint32_t size = ehar_abs(moved);
+        posture[axis] = now[axis];
+        total += size;
+        const int32_t level = ehar_level_of(size);
+        steps[axis] = (int16_t)(moved < 0 ? -level : level);
     }
-    for (size_t axis = 0; axis <= POSTURE; axis++) {
-        const int32_t moved = axis < POSTURE ? (int32_t)now[axis] - before[axis] : (int32_t)total;
-        const int32_t level = ehar_level_of(ehar_abs(moved));
-        total += ehar_abs(moved);
-        *inputs++ = standardise(moved < 0 ? -level : level, *mean++, *gain++);
-    }
+    steps[POSTURE] = (int16_t)ehar_level_of(total);
 }
 
-/* The generator has scaled the layer to give what ehar_squash() takes. */
-static void squashed(const ehar_layer *layer, const int16_t *inputs, int16_t *outputs)
+/* To each one's distance from its mean in Q12 deviations, of which int16_t holds eight. */
+static void standardise(const ehar_scaling *scaling, int16_t *feature, const int16_t *end)
 {
-    ehar_rows next = {layer->weights, layer->bias};
-    size_t first = 0;
-
     do {
-        int32_t sums[4];
-        ehar_four_sums(layer, &next, inputs, sums);
-        const uint8_t *const shift = layer->shift + first;
-        *outputs++ = ehar_squash(sums[0] >> shift[0]);
-        *outputs++ = ehar_squash(sums[1] >> shift[1]);
-        *outputs++ = ehar_squash(sums[2] >> shift[2]);
-        *outputs++ = ehar_squash(sums[3] >> shift[3]);
-    } while ((first += 4) < layer->outputs);
+        const int32_t distance = (int32_t)*feature - scaling->mean;
+        *feature = (int16_t)EHAR_NARROW(ehar_multiply_add(distance, scaling->gain, 32), 6, 16);
+        scaling++;
+    } while (++feature != end);
 }
 
-/* One step of the gated units. `seen`, which follows the embedding, is left with the new state. */
-static void advance(const ehar_recurrent *method, const int16_t *embedding, int16_t *seen,
-                    int16_t *state)
+/* The generator has scaled the layers to give what ehar_squash() takes. */
+EHAR_INLINE int32_t squashed(const int16_t *sums, size_t i)
+{
+    return ehar_squash(ehar_load_wide(sums + EHAR_WIDE * i));
+}
+
+/* One step of the gated units. The gates run from -1 to 1, for shares from 0 to 1. */
+EHAR_NOINLINE static void advance(const ehar_recurrent *method, int16_t *seen, int16_t *sums)
 {
     const size_t units = method->candidate.outputs;
-    int16_t *const updates = seen + units; /* the gates run from -1 to 1, for shares from 0 to 1 */
-    int16_t *const resets = updates + units;
+    const int16_t *const inputs = seen + units - method->candidate.inputs;
+    int16_t *const state = seen + units;
+    const int16_t *const updates = sums;
+    int16_t *const resets = sums + EHAR_WIDE * units;
     int16_t *const candidates = resets;
+    size_t i = 0;
 
-    for (size_t i = 0; i < units; i++) {
-        seen[i] = (int16_t)((state[i] + 2) >> 2);
-    }
-    squashed(&method->gates, embedding, updates);
-    for (size_t i = 0; i < units; i++) {
-        seen[i] = (int16_t)(ehar_multiply_add(ONE + resets[i], state[i], 4 * ONE) >> 17);
-    }
-    squashed(&method->candidate, embedding, candidates);
-    for (size_t i = 0; i < units; i++) {
+    ehar_dot(&method->gates, inputs, sums);
+    do {
+        seen[i] = (int16_t)(ehar_multiply_add(ONE + squashed(resets, i), state[i], 4 * ONE) >> 17);
+    } while (++i != units);
+    ehar_dot(&method->candidate, inputs, candidates);
+    i = 0;
+    do {
         /* LEAST_UPDATE + 63 / 64 of (ONE + update) / 2, rounded */
         const int32_t share =
-            ehar_multiply_add(updates[i], 63, 63 * ONE + 128 * LEAST_UPDATE + 64) >> 7;
-        const int32_t distance = (int32_t)candidates[i] - state[i];
-        state[i] = (int16_t)(state[i] + (ehar_multiply_add(share, distance, ONE / 2) >> 14));
-        seen[i] = (int16_t)((state[i] + 2) >> 2);
-    }
+            ehar_multiply_add(squashed(updates, i), 63, 63 * ONE + 128 * LEAST_UPDATE + 64) >> 7;
+        const int32_t distance = squashed(candidates, i) - state[i];
+        const int32_t next = state[i] + (ehar_multiply_add(share, distance, ONE / 2) >> 14);
+        state[i] = (int16_t)next;
+        seen[i] = (int16_t)((next + 2) >> 2);
+    } while (++i != units);
 }
 
-/* Keep the answer until another is clearly more likely. Returns the age of that change. */
-static uint8_t hold_or_change(const ehar_recurrent *method, const int16_t *scores, bool first,
-                              int16_t *memory)
+/* Keep the answer until another is clearly more likely, and date that change. */
+static void hold_or_change(const ehar_recurrent *method, const int16_t *odds, int32_t scale,
+                           bool first, int16_t *named, ehar_verdict *verdict)
 {
-    EHAR_ASSERT((uint16_t)memory[ACTIVITY] < method->output.outputs);
-    const int32_t own = scores[memory[ACTIVITY]];
-    size_t best = 0;
+    size_t answer = (uint16_t)named[EHAR_ANSWER_AT];
+    EHAR_ASSERT(answer < method->output.outputs);
+    const int32_t best = ehar_score(EHAR_BEST_ODDS, scale);
+    int32_t own = ehar_score(odds[answer], scale);
+    int doubted = named[EHAR_DOUBTED_AT];
 
-    for (size_t i = 1; i < method->output.outputs; i++) {
-        best = scores[i] > scores[best] ? i : best;
+    verdict->age = 1;
+    if (own == best) {
+        doubted = 0;
+    } else {
+        doubted += doubted < OLDEST_CHANGE;
+        verdict->age = (uint8_t)doubted;
+        if (first || own * EHAR_CERTAIN < best * method->hold) {
+            for (answer = 0; ehar_score(odds[answer], scale) != best; answer++) {
+            }
+            own = best;
+            doubted = 0;
+        }
     }
-    if (own == scores[best]) {
-        memory[DOUBTED] = 0;
-    } else if (memory[DOUBTED] < OLDEST_CHANGE) {
-        memory[DOUBTED]++;
-    }
-    const uint8_t age = (uint8_t)(memory[DOUBTED] > 0 ? memory[DOUBTED] : 1);
-    if (first || own * EHAR_CERTAIN < (int32_t)scores[best] * method->hold) {
-        memory[ACTIVITY] = (int16_t)best;
-        memory[DOUBTED] = 0;
-    }
-    return age;
+    named[EHAR_ANSWER_AT] = (int16_t)answer;
+    named[EHAR_DOUBTED_AT] = (int16_t)doubted;
+    verdict->activity = (uint8_t)answer;
+    verdict->score = (int16_t)own;
 }
 
 void ehar_recurrent_decide(const ehar_state *state, int16_t *memory, ehar_verdict *verdict)
 {
     const struct ehar_pipeline *const pipeline = state->model->pipeline;
     const ehar_recurrent *const method = (const ehar_recurrent *)pipeline->method.tables;
-    const ehar_novelty *const novelty = method->novelty;
-    const size_t units = method->candidate.outputs;
-    int16_t *const embedding = state->workspace + pipeline->layout.scratch;
-    int16_t *const seen = embedding + (method->candidate.inputs - units);
-    int16_t *const room = seen + units;
+    int16_t *const sums = state->workspace + pipeline->layout.scratch;
+    int16_t *const features = memory - pipeline->features.description_words;
+    int16_t *const seen = memory + EHAR_SEEN_AT(method->dense.outputs);
+    int16_t *const named = seen + 2 * method->candidate.outputs;
 
-    standardise_features(method, state->workspace + pipeline->layout.history,
-                         pipeline->features.description_words, method->dense ? room : embedding);
-    if (method->dense) {
-        ehar_relu(method->dense, room, embedding);
+    find_steps(features, state->seen == 1, named + EHAR_POSTURE_AT, memory);
+    standardise(method->scaling, features, memory + STEPS);
+    if (method->dense.outputs != 0) {
+        ehar_relu(&method->dense, features, sums, memory + STEPS);
     }
-    advance(method, embedding, seen, memory + STATE);
-    ehar_softmax(&method->output, seen, room);
-    verdict->age = hold_or_change(method, room, state->seen == 1, memory);
-    verdict->activity = (uint8_t)memory[ACTIVITY];
-    verdict->score = room[verdict->activity];
-
-    const bool novel = novelty && novelty->is_novel(novelty, embedding, verdict->activity,
-                                                    verdict->score, memory + STATE + units);
-    if (novel || (uint16_t)verdict->score < method->min_confidence) {
+    advance(method, seen, sums);
+    const int32_t scale = ehar_softmax(&method->output, seen, sums);
+    hold_or_change(method, sums, scale, state->seen == 1, named, verdict);
+    if ((uint16_t)verdict->score < method->min_confidence) {
         verdict->activity = (uint8_t)(state->model->classes - 1);
     }
 }

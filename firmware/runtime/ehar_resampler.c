@@ -153,7 +153,8 @@ size_t ehar_resampler_push_block(ehar_resampler *resampler, const int16_t *readi
 
     resampler->filled += taken;
     resampler->ahead += (int32_t)taken * resampler->step;
-    ehar_store_block(slot, resampler->length, readings, resampler->channels, taken);
+    ehar_store_block(slot, resampler->length, readings, resampler->channels, resampler->channels,
+                     taken);
     return taken;
 }
 

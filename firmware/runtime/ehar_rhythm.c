@@ -15,29 +15,28 @@ typedef struct {
     int32_t mean, dip;
 } profile;
 
-/* Average the frame down to `count` points, each of x, y and z. */
-static void take_points(const int16_t *frame, size_t length, size_t count, int16_t *points)
+/* Average each span of the frame down to a point of x, y and z. */
+EHAR_NOINLINE static void take_points(const ehar_rhythm *rhythm, const int16_t *x, size_t length,
+                                      int16_t *points)
 {
-    size_t start = 0;
+    const ehar_span *span = rhythm->spans;
+    const ehar_span *const last = span + rhythm->points;
 
-    for (size_t i = 1; i <= count; i++) {
-        const size_t stop = ehar_quotient((uint32_t)(i * length), (uint32_t)count);
-        const uint8_t samples = (uint8_t)(stop - start);
-        const int32_t reciprocal = ehar_reciprocal(samples);
-        const int16_t *x = frame + start;
-        const int16_t *const end = frame + stop;
+    do {
+        const uint8_t samples = span->length;
+        const int16_t *const end = x + samples;
         int32_t sum_x = 0, sum_y = 0, sum_z = 0;
 
         do {
-            sum_x += x[0];
             sum_y += x[length];
             sum_z += x[2 * length];
-        } while (++x != end);
+            sum_x += *x++;
+        } while (x != end);
+        const int32_t reciprocal = span->reciprocal;
         *points++ = ehar_mean(sum_x, samples, reciprocal);
         *points++ = ehar_mean(sum_y, samples, reciprocal);
         *points++ = ehar_mean(sum_z, samples, reciprocal);
-        start = stop;
-    }
+    } while (++span != last);
 }
 
 static void take_magnitudes(const int16_t *points, size_t count, int16_t *magnitudes)
@@ -58,13 +57,14 @@ static void fill_past(int16_t *signals, size_t width)
 }
 
 /* Add a frame to the profile of `width` interleaved signals, whose newest points are at `now`. */
-static void follow(const ehar_rhythm *rhythm, const int16_t *now, size_t width, profile *own)
+static void follow(const ehar_rhythm *rhythm, const int16_t *now, size_t width, int32_t floor,
+                   profile *own)
 {
     static const uint8_t lags[LAGS] = {2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 18, PAST};
     const size_t count = rhythm->points * width;
     const uint32_t noise = FLOOR * (uint32_t)count;
     const int32_t shift = rhythm->memory_shift;
-    const int32_t offset = ehar_log2(noise) - (INT32_C(1) << shift) / 2; /* which rounds too */
+    const int32_t offset = floor - (INT32_C(1) << shift) / 2; /* which rounds too */
     int32_t total = 0, dip = 0, peak = 0;
 
     for (size_t i = 0; i < LAGS; i++) {
@@ -81,15 +81,16 @@ static void follow(const ehar_rhythm *rhythm, const int16_t *now, size_t width, 
     own->dip = dip;
 }
 
-/* The level of the second difference of three consecutive sums, each of `width` points. The
- * signal's points are `stride` words apart, and the first of its `count` new ones is at `now`. */
-static int32_t band_level(const int16_t *now, size_t stride, size_t count, size_t width)
+/* The level of the second difference of three consecutive sums, each of 2^`band` points. The
+ * signal's points are `stride` words apart, and the first of its new ones is at `now`. */
+static int32_t band_level(const ehar_rhythm *rhythm, const int16_t *now, size_t stride,
+                          uint8_t band)
 {
-    const size_t span = width * stride;
-    const uint32_t noise = FLOOR * (uint32_t)(count * width);
+    const size_t span = stride << band;
+    size_t count = rhythm->points;
     const int16_t *x = now - 3 * span;
     int32_t difference = 0;
-    uint32_t total = noise;
+    uint32_t total = FLOOR * (uint32_t)count << band;
 
     for (; x != now - 2 * span; x += stride) {
         difference += x[0] - 2 * (int32_t)x[span] + x[2 * span];
@@ -100,7 +101,7 @@ static int32_t band_level(const int16_t *now, size_t stride, size_t count, size_
         total = ehar_add_size(total, difference);
         x += stride;
     } while (--count != 0);
-    return ehar_log2(total) - ehar_log2(noise);
+    return ehar_log2(total) - rhythm->floors[1] - 1024 * band;
 }
 
 static int32_t of_profile(const ehar_rhythm_feature *feature, const profile *own)
@@ -114,16 +115,16 @@ void ehar_rhythm_describe(const ehar_model *model, const int16_t *frame, int16_t
     const struct ehar_pipeline *const pipeline = model->pipeline;
     const ehar_rhythm *const rhythm = (const ehar_rhythm *)pipeline->features.tables;
     const size_t points = rhythm->points;
-    int16_t *const memory = scratch - (pipeline->layout.scratch - pipeline->layout.features);
+    int16_t *const memory = scratch - pipeline->layout.scratch + pipeline->layout.features;
     int16_t *const axes = memory + POINTS;
     int16_t *const magnitudes = axes + 3 * (PAST + points);
     profile profiles[2];
 
-    ehar_measures_describe(model, frame, scratch, description);
-    description += pipeline->features.description_words - rhythm->measures.further;
-
     ehar_slide(axes, axes + 3 * points, 3 * PAST);
-    take_points(frame, pipeline->frame_length, points, axes + 3 * PAST);
+    take_points(rhythm, frame, pipeline->frame_length, axes + 3 * PAST);
+    rhythm->describe_measures(model, frame, scratch, description); /* it may spoil the frame */
+    description += rhythm->measures.count;
+
     if (rhythm->uses_magnitude) {
         ehar_slide(magnitudes, magnitudes + points, PAST);
         take_magnitudes(axes + 3 * PAST, points, magnitudes + PAST);
@@ -136,18 +137,18 @@ void ehar_rhythm_describe(const ehar_model *model, const int16_t *frame, int16_t
     for (size_t i = 0; i < 2; i++) {
         profiles[i].levels = memory + PROFILES + i * LAGS;
         if (rhythm->uses_profile[i]) {
-            follow(rhythm, i ? magnitudes + PAST : axes + 3 * PAST, i ? 1 : 3, &profiles[i]);
+            follow(rhythm, i ? magnitudes + PAST : axes + 3 * PAST, i ? 1 : 3, rhythm->floors[i],
+                   &profiles[i]);
         }
     }
-    for (size_t i = 0; i < rhythm->measures.further; i++) {
+    for (size_t i = 0; i < rhythm->count; i++) {
         const ehar_rhythm_feature *const feature = &rhythm->table[i];
         const bool magnitude = feature->signal == EHAR_MAGNITUDE;
         const int16_t *const now =
             magnitude ? magnitudes + PAST : axes + 3 * PAST + feature->signal;
 
-        description[i] =
-            (int16_t)(feature->kind == EHAR_BAND
-                          ? band_level(now, magnitude ? 1 : 3, points, (size_t)1 << feature->place)
-                          : of_profile(feature, &profiles[magnitude]));
+        description[i] = (int16_t)(feature->kind == EHAR_BAND
+                                       ? band_level(rhythm, now, magnitude ? 1 : 3, feature->place)
+                                       : of_profile(feature, &profiles[magnitude]));
     }
 }

@@ -21,9 +21,13 @@ typedef struct {
 } ehar_rhythm_feature;
 
 typedef struct {
-    ehar_measures measures; /* their features come first, and `further` counts the table's */
+    ehar_measures measures; /* their features come first */
+    ehar_describe_fn *describe_measures;
     const ehar_rhythm_feature *table;
-    uint8_t points;       /* that a frame is averaged down to */
+    const ehar_span *spans; /* of the frame, each of which is averaged to a point */
+    int16_t floors[2];      /* ehar_log2() of the noise floor of each profile's sums */
+    uint8_t count;
+    uint8_t points;
     uint8_t memory_shift; /* the profiles are running averages over 2 to this power of frames */
     bool uses_profile[2]; /* that of the axes, and that of the magnitude */
     bool uses_magnitude;

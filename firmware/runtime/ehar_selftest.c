@@ -26,12 +26,13 @@ void ehar_selftest_step(ehar_state *state, uint8_t step, ehar_answer *answer)
 {
     int16_t sample[MAX_CHANNELS];
     ehar_decision decision;
+    uint32_t number = state->samples;
 
     do {
-        const uint32_t number = state->samples + state->filled;
         for (uint8_t channel = 0; channel < state->model->channels; channel++) {
             sample[channel] = test_signal((uint32_t)step / STEPS_PER_SCENE, channel, number);
         }
+        number++;
     } while (!ehar_push(state, sample, &decision));
 
     answer->activity = decision.activity;

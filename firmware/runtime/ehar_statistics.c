@@ -55,7 +55,7 @@ static void describe_sensor(const framing *frame, const int16_t *samples, int16_
         const ehar_signal *const a = &axes[pair == 2 ? 1 : 0];
         const ehar_signal *const b = &axes[pair == 0 ? 1 : 2];
         out[COUPLING + pair] = ehar_coupling(a, b, length);
-        out[LEAD + pair] = ehar_lead(a, b, length, frame->long_lag);
+        out[LEAD + pair] = ehar_lead(a->samples, a->mean, b->samples, length, frame->long_lag);
     }
 }
 

@@ -8,6 +8,7 @@ ehar_status ehar_init(ehar_state *state, const ehar_model *model, int16_t *works
         return EHAR_ERROR_ARGUMENT;
     }
     state->model = NULL; /* so that after a failure the other calls do nothing */
+    state->keeps_any = state->keeps_next = false;
     if (model == NULL || workspace == NULL) {
         return EHAR_ERROR_ARGUMENT;
     }
@@ -20,23 +21,43 @@ ehar_status ehar_init(ehar_state *state, const ehar_model *model, int16_t *works
     return EHAR_OK;
 }
 
+/* A frame's last sample is always kept, so at half rate its first is if the length is odd. */
+EHAR_INLINE void open_frame(ehar_state *state, const struct ehar_pipeline *pipeline)
+{
+    state->filled = 0;
+    state->keeps_next = state->keeps_all | (pipeline->frame_length & 1);
+}
+
 void ehar_reset(ehar_state *state)
 {
     EHAR_ASSERT(state != NULL);
     if (state->model == NULL) {
         return;
     }
-    ehar_clear(state->workspace, state->model->workspace_words);
+    const struct ehar_pipeline *const pipeline = state->model->pipeline;
+
     state->samples = 0;
     state->began = 0;
-    state->filled = 0;
-    state->frames = 0;
     state->seen = 0;
     state->activity = EHAR_NO_ACTIVITY;
+    state->length = pipeline->kept.length; /* copies, so that a sample need not visit the tables */
+    state->keeps_any = true;
+    state->keeps_all = pipeline->kept.length == pipeline->frame_length;
+    state->keeps_gyroscope = pipeline->kept.channels > 3;
+    open_frame(state, pipeline);
+    ehar_clear(state->workspace, state->model->workspace_words);
+}
+
+EHAR_INLINE void describe_frame(const ehar_state *state, int16_t *description)
+{
+    const struct ehar_pipeline *const pipeline = state->model->pipeline;
+
+    pipeline->features.describe(state->model, state->workspace,
+                                state->workspace + pipeline->layout.scratch, description);
 }
 
 /* The history slides, where a ring would not, so that every segment is one run of memory. */
-static void remember_frame(ehar_state *state)
+void ehar_remember_frame(const ehar_state *state)
 {
     const struct ehar_pipeline *const pipeline = state->model->pipeline;
     const size_t words = pipeline->features.description_words;
@@ -44,18 +65,11 @@ static void remember_frame(ehar_state *state)
     int16_t *const history = state->workspace + pipeline->layout.history;
 
     ehar_slide(history, history + words, older);
-    pipeline->features.describe(state->model, state->workspace,
-                                state->workspace + pipeline->layout.scratch, history + older);
-    if (state->frames == 0) { /* until the window is full, the first frame stands in */
+    describe_frame(state, history + older);
+    if (state->seen == 1) { /* until the window is full, the first frame stands in */
         for (size_t at = 0; at < older; at += words) {
             ehar_slide(history + at, history + older, words);
         }
-    }
-    if (state->frames < pipeline->frames) {
-        state->frames++;
-    }
-    if (state->seen < UINT8_MAX) {
-        state->seen++;
     }
 }
 
@@ -66,8 +80,15 @@ EHAR_NOINLINE static bool close_frame(ehar_state *state, ehar_decision *decision
     ehar_verdict verdict;
 
     state->samples += pipeline->frame_length;
-    state->filled = 0;
-    remember_frame(state);
+    if (state->seen < UINT8_MAX) {
+        state->seen++;
+    }
+    open_frame(state, pipeline);
+    if (pipeline->remember != NULL) {
+        pipeline->remember(state);
+    } else {
+        describe_frame(state, state->workspace + pipeline->layout.history);
+    }
     pipeline->method.decide(state, state->workspace + pipeline->layout.memory, &verdict);
     EHAR_ASSERT(verdict.activity < state->model->classes);
     EHAR_ASSERT(verdict.score >= 0 && verdict.score <= EHAR_CERTAIN);
@@ -86,18 +107,21 @@ EHAR_NOINLINE static bool close_frame(ehar_state *state, ehar_decision *decision
 bool ehar_push(ehar_state *state, const int16_t *sample, ehar_decision *decision)
 {
     EHAR_ASSERT(state != NULL && sample != NULL && decision != NULL);
-    const ehar_model *const model = state->model;
-
-    if (model == NULL) {
+    if (!state->keeps_next) {
+        state->keeps_next = state->keeps_any;
         return false;
     }
-    const size_t length = model->pipeline->frame_length;
+    const size_t length = state->length;
     const size_t filled = state->filled;
     int16_t *const slot = state->workspace + filled;
 
     EHAR_ASSERT(filled < length); /* or the state was overwritten, or calls overlapped */
     state->filled = (uint8_t)(filled + 1);
-    ehar_store_channels(slot, length, sample, model->channels);
+    state->keeps_next = state->keeps_all;
+    ehar_store_axes(slot, length, sample);
+    if (state->keeps_gyroscope) {
+        ehar_store_axes(slot + 3 * length, length, sample + 3);
+    }
     return filled + 1 == length && close_frame(state, decision);
 }
 
@@ -108,16 +132,20 @@ bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
     if (state->model == NULL || *count == 0) {
         return false;
     }
-    const size_t length = state->model->pipeline->frame_length;
+    EHAR_ASSERT(*samples != NULL && state->filled < state->length);
     const size_t channels = state->model->channels;
-    const size_t room = length - state->filled;
+    const size_t first = !state->keeps_next;
+    const size_t gap = !state->keeps_all; /* between the samples that are kept */
+    const size_t room = first + ((size_t)(state->length - state->filled) << gap) - gap;
     const size_t taken = *count < room ? *count : room;
+    const size_t kept = (taken - first + gap) >> gap;
 
-    EHAR_ASSERT(*samples != NULL && state->filled < length);
-    ehar_store_block(state->workspace + state->filled, length, *samples, channels, taken);
+    ehar_store_block(state->workspace + state->filled, state->length, *samples + first * channels,
+                     channels << gap, state->model->pipeline->kept.channels, kept);
     *samples += taken * channels;
     *count -= taken;
-    state->filled = (uint8_t)(state->filled + taken);
+    state->filled = (uint8_t)(state->filled + kept);
+    state->keeps_next = first + (kept << gap) == taken;
     return taken == room && close_frame(state, decision);
 }
 

@@ -20,7 +20,7 @@ EHAR_INLINE void store_sensor(int16_t *slot, size_t length, const int16_t *axes,
     }
 }
 
-int32_t ehar_sum(const int16_t *x, size_t count)
+EHAR_INLINE int32_t sum_of(const int16_t *x, size_t count)
 {
     const int16_t *const end = x + count;
     int32_t sum = 0;
@@ -69,7 +69,8 @@ uint32_t ehar_sum_deviations(const int16_t *x, uint8_t count, int32_t sum, int32
     return total;
 }
 
-void ehar_centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing, ehar_extent *extent)
+EHAR_INLINE void centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing,
+                        int16_t *extent)
 {
     const int16_t *const end = x + count;
     int32_t total = 0, high = 0, low = 0;
@@ -89,22 +90,36 @@ void ehar_centre(const int16_t *x, size_t count, int32_t mean, int16_t *swing, e
         }
         *swing++ = (int16_t)distance;
     } while (x != end);
-    extent->total = (uint32_t)total;
-    extent->rise = (uint16_t)high;
-    extent->fall = (uint16_t)-low;
+    ehar_store_wide(extent + EHAR_TOTAL_AT, total);
+    extent[EHAR_RISE_AT] = (int16_t)high;
+    ((uint16_t *)extent)[EHAR_FALL_AT] = (uint16_t)-low;
 }
 
 #endif
 
-/* Each call has a constant stride, which saves registers. */
-void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size_t channels,
-                      size_t count)
+int32_t ehar_sum(const int16_t *x, size_t count)
 {
-    if (channels == 3) {
+    return sum_of(x, count);
+}
+
+void ehar_centre(const int16_t *x, const ehar_span *span, int16_t *swing, int16_t *extent)
+{
+    const uint8_t length = span->length;
+    const int16_t mean = ehar_mean(sum_of(x, length), length, span->reciprocal);
+
+    extent[EHAR_MEAN_AT] = mean;
+    centre(x, length, mean, swing, extent);
+}
+
+/* The usual stride gets a loop of its own, in which it needs no register. */
+void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size_t stride,
+                      size_t channels, size_t count)
+{
+    if (stride == 3) {
         store_sensor(slot, length, samples, 3, count);
         return;
     }
-    for (size_t first = 0; first < 6; first += 3) {
-        store_sensor(slot + first * length, length, samples + first, 6, count);
+    for (size_t first = 0; first < channels; first += 3) {
+        store_sensor(slot + first * length, length, samples + first, stride, count);
     }
 }

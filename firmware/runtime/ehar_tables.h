@@ -12,8 +12,6 @@
 extern "C" {
 #endif
 
-#define EHAR_MAX_OUTPUTS 64 /* two for each of 32 classes */
-
 /* A kernel lays out its part of the workspace with macros that give offsets in words. The generated
  * tables check their own sizes against those, and fail to compile if the two differ. */
 #define EHAR_CHECK_WORDS(name, needed, given) typedef char name[(needed) == (given) ? 1 : -1]
@@ -28,23 +26,26 @@ typedef struct {
     const void *tables;
 } ehar_classifier;
 
-#ifdef __GNUC__
-#define EHAR_WORD_ALIGNED __attribute__((aligned(4)))
-#else
-#define EHAR_WORD_ALIGNED /* only the tuned paths need it */
-#endif
-
-/* Output o is (bias[o] + row o of weights . inputs) >> shift[o].
+/* Four outputs of a layer: output o is (bias[o] + row o of weights . inputs) >> shift[o].
  *
  * Weights come in blocks of four rows by four inputs. A row's four are in the order 0, 2, 1, 3,
- * which is how SXTB16 unpacks a word. They start at a multiple of 4 bytes. */
+ * which is how SXTB16 unpacks a word. All lies in the order of use, so one pointer walks a layer.
+ */
+#define EHAR_FOUR_ROWS(inputs)                                                                     \
+    struct {                                                                                       \
+        int32_t bias[4]; /* it includes the half step that rounds */                               \
+        int8_t weights[4 * (inputs)];                                                              \
+        uint8_t shift[4];                                                                          \
+    }
+
 typedef struct {
-    const int8_t *weights;
-    const int32_t *bias;
-    const uint8_t *shift;
+    const void *rows; /* an array of EHAR_FOUR_ROWS(inputs) */
     uint16_t inputs;  /* padded to a multiple of 4 */
-    uint16_t outputs; /* not padded, though the arrays are */
+    uint16_t outputs; /* not padded, though the rows are */
 } ehar_layer;
+
+/* The scratch for a layer's outputs before any activation, which have 32 bits each. */
+#define EHAR_SUMS_WORDS(outputs) (((outputs) + 3) / 4 * 8)
 
 /* Its activations are Q8. The first are (feature * gain + offset) >> 10, in standard deviations. */
 typedef struct {
@@ -52,7 +53,7 @@ typedef struct {
     const int32_t *offset;
     const ehar_layer *layers;
     uint16_t features;
-    uint16_t width; /* of the widest input; the scratch holds two */
+    uint16_t width; /* of the widest input; the scratch holds that, and then a layer's sums */
     uint8_t depth;
 } ehar_network;
 
@@ -78,7 +79,7 @@ ehar_classify_fn ehar_forest_classify;
 
 /* ---- Features: describe each frame once, then pool the frames of any segment ---- */
 
-/* `frame` holds one channel's samples after another's. */
+/* `frame` holds the kept samples of one channel after another's. It may be the scratch too. */
 typedef void ehar_describe_fn(const ehar_model *model, const int16_t *frame, int16_t *scratch,
                               int16_t *description);
 
@@ -140,21 +141,33 @@ ehar_decide_fn ehar_wmarm_decide;
 
 /* ---- The whole ---- */
 
-/* Where each part of the workspace starts, in words. The unfinished frame is at 0. */
+/* Where each part of the workspace starts, in words. The unfinished frame is at 0. So is the
+ * scratch, if the features can work in place and nothing reads the frame after them. */
 typedef struct {
-    uint16_t history;
-    uint16_t features;
     uint16_t scratch;
-    uint16_t memory;
+    uint16_t features;
+    uint16_t history;
+    uint16_t memory; /* straight after the history */
 } ehar_layout;
+
+/* The samples of a frame that the model reads. The others are never stored. */
+typedef struct {
+    uint8_t length;
+    uint8_t channels;
+} ehar_kept;
 
 struct ehar_pipeline {
     ehar_features features;
     ehar_method method;
+    void (*remember)(const ehar_state *state); /* NULL if the history is only the newest frame */
     ehar_layout layout;
+    ehar_kept kept; /* all of `frame_length`, or every second sample back from the last */
     uint8_t frame_length;
-    uint8_t frames;
+    uint8_t frames; /* in the history */
 };
+
+/* Describe the frame, and add that to a history of several. */
+void ehar_remember_frame(const ehar_state *state);
 
 #define EHAR_SELFTEST_DECISIONS 24
 

@@ -94,7 +94,7 @@ void ehar_wmarm_decide(const ehar_state *state, int16_t *memory, ehar_verdict *v
 
     w.stride = model->pipeline->frames;
     w.outputs = model->classes + 1u;
-    w.frames = state->frames;
+    w.frames = state->seen < model->pipeline->frames ? state->seen : model->pipeline->frames;
     w.errors = memory;
     w.scores = memory + EHAR_WMARM_SCORES_AT(w.stride);
     w.worst = memory + EHAR_WMARM_WORST_AT(w.stride, (size_t)model->classes);

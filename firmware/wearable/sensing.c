@@ -4,7 +4,6 @@
 #include "ehar_fixed.h"
 #include "ehar_gravity.h"
 #include "ehar_resampler.h"
-#include "ehar_tables.h"
 #include "wearable_config.h"
 
 #define LEAST_BATCH     (IMU_MOST_READ / 2) /* readings at each wake: half of the smallest FIFO */

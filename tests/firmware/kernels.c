@@ -30,7 +30,8 @@ EXERCISE sums(void)
     for (uint32_t kinds = 0; kinds < 16; kinds++) {
         for (uint8_t count = 1; count <= LONGEST; count++) {
             int16_t *const x = a + kinds / 2 % 2; /* aligned or not */
-            ehar_extent extent;
+            int16_t extent[EHAR_EXTENT_WORDS];
+            ehar_span span;
             int32_t low, high;
             fill(x, count, kinds, digest);
             fill(b, count, kinds / 4, ~digest);
@@ -40,8 +41,12 @@ EXERCISE sums(void)
             digest = mix(digest, ehar_sum_distances(x, b, count));
             digest = mix(digest, ehar_sum_deviations(x, count, sum, &low, &high));
             digest = mix(mix(digest, (uint32_t)low), (uint32_t)high);
-            ehar_centre(x, count, b[0], swing, &extent);
-            digest = mix(mix(mix(digest, extent.total), extent.rise), extent.fall);
+            span.length = count;
+            span.reciprocal = (uint16_t)(count % 3 ? ehar_reciprocal(count) : 0);
+            ehar_centre(x, &span, swing, extent);
+            for (size_t i = 0; i < EHAR_EXTENT_WORDS; i++) {
+                digest = mix(digest, (uint32_t)extent[i]);
+            }
             ehar_slide(swing, swing + 1, count - 1u);
             for (size_t i = 0; i < count; i++) {
                 digest = mix(digest, (uint32_t)swing[i]);
@@ -51,21 +56,30 @@ EXERCISE sums(void)
     return digest;
 }
 
+/* Layers of every width, with one to three groups of rows, whose sums are aligned or not. */
 EXERCISE dot_products(void)
 {
-    int16_t EHAR_WORD_ALIGNED weights[2 * LONGEST];
-    int16_t inputs[LONGEST + 1];
+    enum { GROUPS = 3 };
+    int32_t rows[GROUPS * sizeof(EHAR_FOUR_ROWS(LONGEST)) / 4];
+    int16_t inputs[LONGEST + 1], found[EHAR_SUMS_WORDS(4 * GROUPS) + 1];
     uint32_t digest = 0;
 
     for (uint32_t kinds = 0; kinds < 16; kinds++) {
-        for (size_t count = 4; count <= LONGEST; count += 4) {
-            const int32_t bias[4] = {(int32_t)digest >> 2, (int32_t)count, -(int32_t)count, 0};
-            int32_t found[4];
-            fill(weights, 2 * count, kinds, digest);
-            fill(inputs, count + 1, kinds / 4, ~digest);
-            ehar_dot4((const int8_t *)weights, inputs + kinds / 2 % 2, count, found, bias);
-            for (size_t i = 0; i < 4; i++) {
-                digest = mix(digest, (uint32_t)found[i]);
+        for (uint16_t count = 4; count <= LONGEST; count += 4) {
+            const ehar_layer layer = {rows, count, (uint16_t)(1 + digest % (4 * GROUPS))};
+            int32_t *word = rows;
+            for (size_t group = 0; group < GROUPS; group++) {
+                for (size_t i = 0; i < 4u + count; i++) {
+                    int16_t pair[2];
+                    fill(pair, 2, kinds, digest + (uint32_t)(word - rows));
+                    *word++ = ehar_load_wide(pair) >> (i < 4 ? 2 : 0); /* biases, then weights */
+                }
+                *word++ = (int32_t)(mix(digest, (uint32_t)group) & 0x0F0F0F0F); /* shifts */
+            }
+            fill(inputs, count + 1u, kinds / 4, ~digest);
+            ehar_dot(&layer, inputs + kinds / 2 % 2, found + kinds % 2);
+            for (int i = 0; i < EHAR_SUMS_WORDS(layer.outputs); i++) {
+                digest = mix(digest, (uint32_t)(found + kinds % 2)[i]);
             }
         }
     }
@@ -184,7 +198,7 @@ EXERCISE scalars(void)
         digest = mix(digest, (uint32_t)ehar_log2(size | 1));
         digest = mix(digest, ehar_quotient(size, (size >> 16) + 1 + i % 7 * i));
         digest = mix(mix(digest, (uint32_t)ehar_clamp16(x)), (uint32_t)ehar_rectify(x));
-        digest = mix(digest, ehar_add_size(digest, x));
+        digest = mix(mix(digest, ehar_add_size(digest, x)), (uint32_t)ehar_squash(x));
         digest = mix(digest, (uint32_t)EHAR_NARROW(x, 6, 16));
         digest = mix(digest, (uint32_t)EHAR_NARROW(x, 10, 12));
     }

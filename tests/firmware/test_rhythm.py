@@ -33,7 +33,7 @@ void describe(const int16_t *samples, size_t count, int16_t *features)
     ehar_init(&state, &activity_model, workspace, ACTIVITY_WORKSPACE_WORDS);
     while (ehar_push_block(&state, &samples, &count, &decision))
         for (size_t i = 0; i < words; i++)
-            *features++ = workspace[pipeline->layout.history + words + i];
+            *features++ = workspace[pipeline->layout.history + i];
 }
 """
 
@@ -44,7 +44,8 @@ def model_of(features, rate, frame_length):
         Layer(np.zeros(shape), np.zeros(shape[1]))
         for shape in [(inputs + 4, 8), (inputs + 4, 4), (4, 2)]
     ]
-    network = Gru(np.zeros(inputs), np.ones(inputs), None, *layers)
+    unchanged = np.full(inputs, 1 / 8)  # the features are standardised where they lie
+    network = Gru(np.zeros(inputs), unchanged, None, *layers)
     method = Recurrent(2, frame_length, 2, features, network, hold=1)
     return Model(classes=("a", "b"), rate=rate, channels=ACCELEROMETER, method=method)
 

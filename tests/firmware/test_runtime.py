@@ -59,7 +59,7 @@ def test_assertions_name_a_users_mistakes(sources, tmp_path):
         "no pop": "ehar_resampler_is_ready",
         "one map": "better != now",
         "spoilt state": "filled < length",
-        "spoilt workspace": "memory[ACTIVITY]",
+        "spoilt workspace": "answer < method->output.outputs",
     }.items():
         done = subprocess.run([program, mistake], capture_output=True, text=True, cwd=tmp_path)
         assert words in done.stderr, mistake

@@ -82,7 +82,7 @@ def test_the_early_stop_skips_the_network_for_three_still_frames_in_four(stored_
 
     def products(tolerance):
         model = replace(stored_multiscale, method=replace(method, tolerance=tolerance))
-        return replay(model, [still], "cortex-m4").instructions_by_function["ehar_dot4"]
+        return replay(model, [still], "cortex-m4").instructions_by_function["ehar_dot"]
 
     # The first few of the 200 frames are never skipped, as the belief has yet to settle.
     share = products(np.ones(len(method.features.table))) / products(None)

@@ -58,7 +58,7 @@ def test_the_m4_stays_within_its_budget(cli, saved, wmarm, stranger):
     assert weights < found["flash_bytes"] <= 16_000
     assert 1200 < found["ram_bytes"] <= 4000
     assert 5 * weights < found["instructions_per_decision"] <= found["worst_instructions"] <= 46_000
-    assert found["instructions_by_function"]["ehar_dot4"] < 2 * 10 * 1.15 * weights, "the DSP path"
+    assert found["instructions_by_function"]["ehar_dot"] < 2 * 10 * 1.15 * weights, "the DSP path"
 
 
 def tamper(monkeypatch, target, name, old, new):

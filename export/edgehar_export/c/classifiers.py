@@ -13,7 +13,7 @@ from edgehar.classifiers.int8 import ACTIVATION_ONE, BASE_TWO, gains, rounded
 from edgehar.classifiers.nearest import Nearest
 from edgehar.classifiers.network import Network
 from edgehar.errors import InputError
-from edgehar_export.c.source import Tables, Value, check_limit
+from edgehar_export.c.source import Tables, Value, check_limit, check_range
 
 # These keep a neuron's sum within 32 bits. Standardised features are 16 times smaller.
 MOST_FEATURES, MOST_HIDDEN, LARGEST_BIAS = 4096, 256, 2**30
@@ -72,21 +72,26 @@ def _add_network(network: Network, tables: Tables, name: str) -> CClassifier:
         width=width,
         depth=len(layers),
     )
-    return CClassifier(["ehar_network_classify", pointer], 2 * width)
+    sums = sums_words(tables, max(len(bias) for bias in biases))
+    return CClassifier(["ehar_network_classify", pointer], width + sums)
 
 
 def _standardisation(mean: Floats, deviation: Floats) -> tuple[Ints, Ints]:
     return np.rint(mean * Q15).astype(int), np.rint(gains(deviation)).astype(int)
 
 
-def add_standardisation(
-    tables: Tables, name: str, mean: Floats, deviation: Floats
-) -> dict[str, str]:
-    centre, gain = _standardisation(mean, deviation)
-    return {
-        "mean": tables.array("int16_t", f"{name}_mean", centre),
-        "gain": tables.array("int16_t", f"{name}_gain", gain),
-    }
+def add_scaling(tables: Tables, mean: Floats, deviation: Floats) -> str:
+    """An ehar_scaling for each feature."""
+    pairs = np.column_stack(_standardisation(mean, deviation))
+    check_range("int16_t", "the features' scaling", pairs)
+    return tables.rows("ehar_scaling", "scaling", pairs.tolist())
+
+
+def sums_words(tables: Tables, outputs: int) -> int:
+    """The scratch that ehar_dot() needs for a layer of so many outputs."""
+    words = 2 * (outputs + -outputs % 4)
+    tables.check_words(words, "EHAR_SUMS_WORDS", outputs)
+    return words
 
 
 def add_layer(
@@ -101,19 +106,16 @@ def add_layer(
     rows, offsets, shifts = quantise_layer(weights, bias, one, further_shift)
     check_limit("a layer's largest weight", int(np.abs(rows).max()), LARGEST_WEIGHT)
     check_limit("a layer's largest bias", int(np.abs(offsets).max()), LARGEST_BIAS)
-    return [
-        tables.rows("int8_t EHAR_WORD_ALIGNED", f"{name}_weights", rows.tolist()),
-        tables.array("int32_t", f"{name}_bias", offsets),
-        tables.array("uint8_t", f"{name}_shift", shifts),
-        rows.size // len(shifts),
-        len(bias),
-    ]
+    inputs = rows.size // len(shifts)
+    fours = [part.reshape(len(shifts) // 4, -1).tolist() for part in (offsets, rows, shifts)]
+    pointer = tables.records(f"EHAR_FOUR_ROWS({inputs})", name, list(zip(*fours, strict=True)))
+    return [pointer, inputs, len(bias)]
 
 
 def quantise_layer(
     weights: Floats, bias: Floats, one: int = ACTIVATION_ONE, further_shift: int = 0
 ) -> tuple[Ints, Ints, Ints]:
-    """The int8 weights as `ehar_dot4` takes them, and each row's bias and shift.
+    """The int8 weights as `ehar_dot` takes them, and each row's bias and shift.
 
     A row's scale is a power of two, so that a shift undoes it and nothing needs 64 bits.
     """

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import singledispatch
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,26 +15,33 @@ from edgehar_export.c.source import Tables, Value
 TOTALS_WORDS_A_SENSOR = 76
 
 
+class Frame(NamedTuple):
+    """What the features are found from."""
+
+    method: Framed
+    channels: int
+    kept_whole: bool  # whether something else needs every sample of it
+
+
 @dataclass(frozen=True)
 class CFeatures:
     fields: Value  # an ehar_features
     description_words: int
     feature_words: int
     scratch_words: int
+    kept: tuple[int, int] | None = None  # the samples and channels of a frame, if not all of them
+    works_in_place: bool = False  # whether the frame can be the scratch too
 
 
 @singledispatch
-def add_features(
-    features: FrameFeatures, tables: Tables, method: Framed, channels: int
-) -> CFeatures:
-    """Add the tables of `method`'s features. Each kind that has a kernel registers here."""
+def add_features(features: FrameFeatures, tables: Tables, frame: Frame) -> CFeatures:
+    """Add their tables. Each kind that has a kernel registers here."""
     raise InputError("these features run on the host alone; train with another --method")
 
 
 @add_features.register
-def _add_statistics(
-    features: Statistics, tables: Tables, method: Framed, channels: int
-) -> CFeatures:
+def _add_statistics(features: Statistics, tables: Tables, frame: Frame) -> CFeatures:
+    method, channels = frame.method, frame.channels
     described = features.describe(np.zeros((1, method.frames, method.frame_length, channels)))
     words = described.shape[-1]
     lags = tables.struct(

@@ -16,7 +16,7 @@ from edgehar.methods.mdse.method import Mdse
 from edgehar.methods.stream import Framed
 from edgehar.methods.window import Window
 from edgehar.methods.wmarm import Wmarm
-from edgehar_export.c.features import CFeatures, add_features
+from edgehar_export.c.features import CFeatures, Frame, add_features
 from edgehar_export.c.source import Tables, Value, check_limit
 
 LONGEST, MOST_COLUMNS = 4096, 256
@@ -68,9 +68,8 @@ def scale_fourier(method: Framed) -> Framed:
 
 
 @add_features.register
-def _add_fourier(
-    features: ScaledFourier, tables: Tables, method: Framed, channels: int
-) -> CFeatures:
+def _add_fourier(features: ScaledFourier, tables: Tables, frame: Frame) -> CFeatures:
+    method, channels = frame.method, frame.channels
     lengths = _lengths(method)
     transforms, scratch = add_transforms(tables, lengths)
     tables.headers.add("ehar_fourier.h")

@@ -20,6 +20,7 @@ class CMethod:
     memory_words: int
     scratch_words: int
     feature_words: int = 0  # if it makes its own from the descriptions, which are not pooled
+    frames: int | None = None  # in the history, if it needs fewer than the float twin
 
 
 @singledispatch

@@ -11,7 +11,7 @@ from edgehar.models.model import Model, credits_of
 from edgehar_export.c import mdse, measures, recurrent, rhythm  # noqa: F401 (they register their tables)
 from edgehar_export.c.bouts import add_settling
 from edgehar_export.c.counting import add_counting
-from edgehar_export.c.features import add_features
+from edgehar_export.c.features import Frame, add_features
 from edgehar_export.c.fourier import scale_fourier
 from edgehar_export.c.gravity import add_posture
 from edgehar_export.c.methods import add_method
@@ -19,7 +19,7 @@ from edgehar_export.c.naming import DEFAULT_NAME
 from edgehar_export.c.retired import multiscale  # noqa: F401
 from edgehar_export.c.source import Tables, check_limit, comment, identifiers, string_literal
 
-RUNTIME_VERSION = 3
+RUNTIME_VERSION = 4
 MOST_CLASSES = 33  # EHAR_MOST_CLASSES
 LONGEST_FRAME = 128  # the range of ehar_mean
 MOST_WORKSPACE_WORDS = 65535
@@ -37,26 +37,7 @@ def model_sources(model: Model, name: str = DEFAULT_NAME) -> dict[str, bytes]:
     check_limit("a frame's length", method.frame_length, LONGEST_FRAME, "lower --model-rate")
 
     tables = Tables()
-    features = add_features(method.features, tables, method, len(model.channels))
-    decider = add_method(method, tables)
-    sizes = (
-        len(model.channels) * method.frame_length,
-        method.frames * features.description_words,
-        features.feature_words + decider.feature_words,
-        max(features.scratch_words, decider.scratch_words),
-        decider.memory_words,
-    )
-    *starts, words = accumulate(sizes)
-    check_limit("the workspace, in words,", words, MOST_WORKSPACE_WORDS, "shorten --window")
-    tables.struct(
-        "struct ehar_pipeline",
-        "pipeline",
-        features=features.fields,
-        method=decider.fields,
-        layout=dict(zip(("history", "features", "scratch", "memory"), starts, strict=True)),
-        frame_length=method.frame_length,
-        frames=method.frames,
-    )
+    words = _add_pipeline(model, method, tables)
     tables.rows("char *const", "class_names", [string_literal(text) for text in model.classes])
     values = {
         "model": model,
@@ -71,6 +52,39 @@ def model_sources(model: Model, name: str = DEFAULT_NAME) -> dict[str, bytes]:
         "tables": tables,
     }
     return {f"{name}_model.{end}": render(f"activity_model.{end}", **values) for end in "hc"}
+
+
+def _add_pipeline(model: Model, method: Framed, tables: Tables) -> int:
+    """Returns the size of the workspace, in words."""
+    counts = model.counting is not None  # the counter reads the whole frame, after the decision
+    features = add_features(method.features, tables, Frame(method, len(model.channels), counts))
+    decider = add_method(method, tables)
+    frames = decider.frames or method.frames
+    length, channels = features.kept or (method.frame_length, len(model.channels))
+
+    frame_words = length * channels
+    scratch = 0 if features.works_in_place and not counts else frame_words
+    sizes = (
+        max(frame_words, scratch + features.scratch_words, scratch + decider.scratch_words),
+        features.feature_words + decider.feature_words,
+        frames * features.description_words,
+        decider.memory_words,
+    )
+    *starts, words = accumulate(sizes)
+    check_limit("the workspace, in words,", words, MOST_WORKSPACE_WORDS, "shorten --window")
+    parts = ("scratch", "features", "history", "memory")
+    tables.struct(
+        "struct ehar_pipeline",
+        "pipeline",
+        features=features.fields,
+        method=decider.fields,
+        remember="ehar_remember_frame" if frames > 1 else "NULL",
+        layout=dict(zip(parts, (scratch, *starts), strict=True)),
+        kept={"length": length, "channels": channels},
+        frame_length=method.frame_length,
+        frames=frames,
+    )
+    return words
 
 
 def render(template: str, /, **values: Any) -> bytes:

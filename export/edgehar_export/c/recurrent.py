@@ -7,15 +7,15 @@ from edgehar.classifiers import CERTAIN
 from edgehar.classifiers.gru import Layer
 from edgehar.classifiers.int8 import BASE_TWO, rounded_gru
 from edgehar.errors import require
-from edgehar.methods.recurrent import Recurrent
+from edgehar.methods.recurrent import STEPS, Recurrent
 from edgehar.methods.retired.novelty import Novelty
-from edgehar_export.c.classifiers import MOST_OUTPUTS, add_layer, add_standardisation
+from edgehar_export.c.classifiers import MOST_OUTPUTS, add_layer, add_scaling, sums_words
 from edgehar_export.c.methods import CMethod, add_method
 from edgehar_export.c.source import Tables, Value, check_limit
 
 ONE = 4096  # activations are Q12
 MOST_VALUES = 124  # in a layer; keeps its sums, and the novelty's, within 32 bits
-NAMED_WORDS = 2
+NAMED_WORDS = 5
 NOVELTY_ONE, SQUARES_OCTAVES = 1024, 16
 
 
@@ -32,42 +32,37 @@ def _add_recurrent(method: Recurrent, tables: Tables) -> CMethod:
         weights, bias = scale * source.weights, scale * source.bias
         return add_layer(tables, name, weights, bias, ONE, further_shift)
 
-    dense = "NULL"
-    if network.dense:
-        dense = tables.rows("ehar_layer", "dense", [layer("dense", network.dense)])
-    pointer = tables.struct(
-        "ehar_recurrent",
-        "recurrent",
-        **add_standardisation(tables, "input", network.mean, network.deviation),
-        dense=dense,
-        # squash() takes Q14: a quarter of a gate's Q12 sum, and half of a candidate's.
-        gates=layer("gates", network.gates),
-        candidate=layer("candidate", network.candidate, scale=2),
-        output=layer("output", network.output, scale=BASE_TWO, further_shift=4),  # to Q8
-        novelty=_add_novelty(method.novelty, tables) if method.novelty else "NULL",
-        hold=round(method.hold * CERTAIN),
-        min_confidence=round(method.min_confidence * CERTAIN),
-    )
-    memory = NAMED_WORDS + units
-    tables.check_words(memory, "EHAR_RECURRENT_WORDS", units)
+    fields: dict[str, Value] = {
+        "scaling": add_scaling(tables, network.mean, network.deviation),
+        "dense": layer("dense", network.dense) if network.dense else ["NULL", 0, 0],
+        # ehar_squash() takes Q14: a quarter of a gate's Q12 sum, and half of a candidate's.
+        "gates": layer("gates", network.gates),
+        "candidate": layer("candidate", network.candidate, scale=2),
+        "output": layer("output", network.output, scale=BASE_TWO, further_shift=4),  # to Q8
+        "hold": round(method.hold * CERTAIN),
+        "min_confidence": round(method.min_confidence * CERTAIN),
+    }
+    dense = width if network.dense else 0
+    memory = STEPS + dense + 2 * units + NAMED_WORDS
+    tables.check_words(memory, "EHAR_RECURRENT_WORDS", dense, units)
     if method.novelty:
         tables.check_words(1 + width, "EHAR_NOVELTY_WORDS", width)
         memory += 1 + width
-    room = max(features, 2 * units, network.outputs)
-    scratch = width + units + room
-    tables.check_words(scratch, "EHAR_RECURRENT_SCRATCH_WORDS", width, units, room)
-    return CMethod(["ehar_recurrent_decide", pointer], memory, scratch)
+        kernel = ["ehar_novelty_decide", _add_novelty(method.novelty, fields, tables)]
+    else:
+        kernel = ["ehar_recurrent_decide", tables.struct("ehar_recurrent", "recurrent", **fields)]
+    scratch = sums_words(tables, max(dense, 2 * units, network.outputs))
+    return CMethod(kernel, memory, scratch, frames=1)
 
 
-def _add_novelty(novelty: Novelty, tables: Tables) -> str:
+def _add_novelty(novelty: Novelty, recurrent: Value, tables: Tables) -> str:
     def array(name: str, values: Floats) -> str:
         return tables.array("int16_t", name, np.rint(values * NOVELTY_ONE).astype(int))
 
     return tables.struct(
         "ehar_novelty",
         "novelty",
-        is_novel="ehar_is_novel",
+        recurrent=recurrent,
         centres=array("novelty_centres", novelty.centres),
         limits=array("novelty_limits", novelty.limits + SQUARES_OCTAVES),
-        width=novelty.centres.shape[1],
     )

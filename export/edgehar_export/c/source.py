@@ -22,15 +22,23 @@ class Tables:
 
     def array(self, ctype: str, name: str, values: Ints) -> str:
         """`ctype` is a <stdint.h> type. A value that it cannot hold is refused, never wrapped."""
-        limits = np.iinfo(ctype.removesuffix("_t"))
-        check_limit(f"the largest value in {name}", int(values.max()), limits.max)
-        check_limit(
-            f"the size of the most negative value in {name}", -int(values.min()), -limits.min
-        )
+        check_range(ctype, name, values)
         return self._list(ctype, name, [str(int(value)) for value in values.ravel()])
 
     def rows(self, ctype: str, name: str, rows: Sequence[Value]) -> str:
         return self._list(ctype, name, [_initialiser(row) for row in rows])
+
+    def records(self, ctype: str, name: str, records: Sequence[Sequence[Sequence[int]]]) -> str:
+        """As `rows`, for structs whose members are arrays that may be too long for a line."""
+
+        def record(members: Sequence[Sequence[int]]) -> str:
+            return "{\n" + "".join(_lines(f"{_initialiser(m)},", 8) for m in members) + "    }"
+
+        body = ", ".join(map(record, records))
+        self._definitions.append(
+            f"static const {ctype} {name}[{len(records)}] = {{\n    {body},\n}};"
+        )
+        return name
 
     def struct(self, ctype: str, name: str, **fields: Value) -> str:
         body = "".join(f"    .{key} = {_initialiser(value)},\n" for key, value in fields.items())
@@ -46,13 +54,17 @@ class Tables:
 
     def _list(self, ctype: str, name: str, items: list[str]) -> str:
         unbroken = " ".join(item.replace(" ", "\0") + "," for item in items)
-        lines = textwrap.wrap(unbroken, 96, break_long_words=False, break_on_hyphens=False)
-        body = "".join(f"    {line}\n" for line in lines).replace("\0", " ")
+        body = _lines(unbroken, 4).replace("\0", " ")
         self._definitions.append(f"static const {ctype} {name}[{len(items)}] = {{\n{body}}};")
         return name
 
     def __str__(self) -> str:
         return "\n\n".join(self._definitions)
+
+
+def _lines(text: str, indent: int) -> str:
+    lines = textwrap.wrap(text, 100 - indent, break_long_words=False, break_on_hyphens=False)
+    return "".join(f"{' ' * indent}{line}\n" for line in lines)
 
 
 def _initialiser(value: Value) -> str:
@@ -66,6 +78,12 @@ def _initialiser(value: Value) -> str:
 def check_limit(what: str, value: int, limit: int, cure: str = "train a smaller model") -> None:
     if value > limit:
         raise InputError(f"{what} is {value}, and the C runtime's limit is {limit}; {cure}")
+
+
+def check_range(ctype: str, name: str, values: Ints) -> None:
+    limits = np.iinfo(ctype.removesuffix("_t"))
+    check_limit(f"the largest value in {name}", int(values.max()), limits.max)
+    check_limit(f"the size of the most negative value in {name}", -int(values.min()), -limits.min)
 
 
 def string_literal(text: str) -> str:
