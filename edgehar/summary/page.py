@@ -16,6 +16,7 @@ import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.files import atomic_file
+from edgehar.methods import UNKNOWN
 from edgehar.summary.text import duration, notes, period_rows, set_rows, total_rows
 from edgehar.summary.timeline import NOTHING
 from edgehar.summary.totals import DAY, HOUR, Day, Summary
@@ -25,6 +26,7 @@ HEIGHT = 100
 SPANS = (60, 240, 600, 1200, 2400, HOUR, 2 * HOUR, 4 * HOUR, 12 * HOUR, DAY)  # for undated strips
 # Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#f0e442", "#333333")
+UNKNOWN_COLOUR = "#c3cad5"  # it fills most of a worn day, and the activities must stand out from it
 
 
 def write_page(path: Path, summary: Summary, figures: dict[str, Any], zone: str) -> None:
@@ -53,7 +55,9 @@ class _Page:
         self._summary, self._order, self._count = summary, summary.order, len(summary.names)
         self._first_hour = summary.day_start
         by_name = sorted(self._order, key=summary.names.__getitem__)  # the same from week to week
-        self._colours = {number: _colour(place) for place, number in enumerate(by_name)}
+        known = [number for number in by_name if summary.names[number] != UNKNOWN]
+        self._colours = dict.fromkeys(by_name, UNKNOWN_COLOUR)
+        self._colours |= {number: _colour(place) for place, number in enumerate(known)}
 
     def key(self, number: int) -> str:
         return f'<i style="background: {self._colours[number]}"></i>'

@@ -20,6 +20,7 @@ from edgehar.importers.report import ReadReport
 from edgehar.protocol.json_lines import timestamp, to_line
 from edgehar.summary.logs import read_log
 from edgehar.summary.merging import merge
+from edgehar.summary.page import COLOURS, UNKNOWN_COLOUR
 from edgehar.summary.timeline import NOTHING, Activities, Bout, Timeline
 from tests import synthetic
 from tests.tools import ROOT
@@ -444,6 +445,14 @@ def test_a_diary_from_a_spreadsheet(tmp_path, summary):
     assert summary(path)["seconds"] == {"=sit": 2.5, "gå; fort": 1.5}
     path.write_text(HEADER + "0,1,идти\n", "cp1251")
     assert summary(path, "--encoding", "cp1251")["seconds"] == {"идти": 1}
+
+
+def test_unknown_is_grey_and_takes_no_activitys_colour(cli, write, tmp_path):
+    path = write("d.csv", HEADER, diary([(0, 60, "unknown"), (60, 90, "walk")], NOON))
+    cli("summary", path, "--report", tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert f'{UNKNOWN_COLOUR}"></i>unknown' in page
+    assert f'{COLOURS[0]}"></i>walk' in page
 
 
 def test_names_stay_text(cli, write, tmp_path):
