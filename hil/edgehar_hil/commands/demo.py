@@ -6,6 +6,7 @@ firmware with the float model and with a plain random forest.
 
 With --data-only it trains nothing, and writes the data for you to train on: people 1 to 8 as CSV
 files, person 9 as the flash of an emulated micro:bit recorder, and person 10 as the test recording.
+It also generates rest and walks: some as background, and some around person 10's sets as a day.
 
   edgehar demo
   edgehar demo --data-only -o shoulder
@@ -29,6 +30,7 @@ from edgehar.text import printable, table
 from edgehar_export import export_c
 from edgehar_hil.comparison import replay
 from edgehar_hil.demo import smartwatch
+from edgehar_hil.demo.day import background, day_around
 from edgehar_hil.demo.report import Trial, side_by_side, write_report
 from edgehar_hil.ties import LEAST_AGREEMENT
 from edgehar_host import WindowRecipe, evaluate, train
@@ -41,7 +43,13 @@ TARGET = "cortex-m4"
 FOREST = WindowRecipe(window=2.5)
 TRACE = "smartwatch-trace.csv"
 OUTPUTS = {"model": "model.ehar", "c": "c", "trace": TRACE, "report": "report.html"}
-DATA_OUTPUTS = {"recordings": "recordings", "recorder": "recorder.uf2", "trace": TRACE}
+DATA_OUTPUTS = {
+    "recordings": "recordings",
+    "recorder": "recorder.uf2",
+    "trace": TRACE,
+    "day": "day.csv",
+    "background": "background.csv",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -111,11 +119,14 @@ def _write_data(args: argparse.Namespace, recordings: Sequence[Recording]) -> in
     people = {str(recording.subject) for recording in recordings} - {HELD_OUT, ON_THE_RECORDER}
     takes = [recording for recording in recordings if recording.subject == ON_THE_RECORDER]
     takes.sort(key=lambda take: take.codes_in(labels)[0])
+    day, steps = day_around([one for one in recordings if one.subject == HELD_OUT])
     with _drafted(args.output, DATA_OUTPUTS) as paths:
         for person in people:
             own = [recording for recording in recordings if recording.subject == person]
             write_plain_csv(paths["recordings"] / f"person-{person}.csv", own)
         write_plain_csv(paths["trace"], [_session(recordings, HELD_OUT)])
+        write_plain_csv(paths["day"], [day])
+        write_plain_csv(paths["background"], [background()])
         log.info("Recording person %s on an emulated micro:bit", ON_THE_RECORDER)
         paths["recorder"].write_bytes(record_takes(takes, labels))
 
@@ -127,6 +138,8 @@ def _write_data(args: argparse.Namespace, recordings: Sequence[Recording]) -> in
             "recordings": f"{len(people)} people to train on, as labelled CSV files",
             "recorder": f"Person {ON_THE_RECORDER} on an emulated recorder, for 'edgehar download'",
             "trace": f"Person {HELD_OUT}, to test on",
+            "day": f"Person {HELD_OUT}, amid generated rest and walks of {steps:,} steps",
+            "background": "More generated rest and walks, for 'train --background'",
         }
         print(table([(files[kind], text) for kind, text in holds.items()]))
     return 0
