@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
-from benchmarks.common import PAGES, points, publish
+from benchmarks.common import PAGES, points, publish_csv
 from benchmarks.trials.scores import played
 from benchmarks.trials.sets import SETS, DataSet
 from edgehar import Recording
@@ -90,7 +90,7 @@ def main() -> None:
         for people in counts
     ]
     header = ("Data set", "People", *(f"{seconds} s each" for seconds in SECONDS))
-    publish("../good-model.md", "learning-curve", header, rows)
+    publish_csv("learning-curve.csv", header, rows)
     draw_curves(curves)
 
 
