@@ -1,8 +1,8 @@
 """Train a model on labelled recordings.
 
-The model that is saved learns from everyone. A second one learns without a
-quarter of the people, to measure the accuracy on them. The command prints the
-measured results, and advice on what to record next.
+The model that is saved learns from everyone. The whole training is then
+repeated without a quarter of the people, to measure the accuracy on them. The
+command prints the measured results, and advice on what to record next.
 
   edgehar train recordings/ -o model.ehar
   edgehar train recordings/ -o model.ehar --flash 8k --instructions 10k --reject 0.05
