@@ -55,12 +55,13 @@ typedef struct {
 typedef struct {
     const ehar_model *model;
     int16_t *workspace;
-    uint32_t samples; /* in finished frames */
+    int16_t *slot;      /* for the next sample that is kept */
+    int16_t *quick_end; /* before it, a sample needs only its first three channels stored */
+    uint32_t samples;   /* in finished frames */
     uint32_t began;
     uint8_t seen; /* frames since a reset, up to 255 */
     uint8_t activity;
-    uint8_t filled; /* of the `length` samples that are kept of each frame */
-    uint8_t length;
+    uint8_t length; /* the samples that are kept of a frame */
     bool keeps_any; /* false after a failure */
     bool keeps_all; /* or else every second sample */
     bool keeps_next;

@@ -59,18 +59,14 @@ EHAR_INLINE int32_t sum_of(const int16_t *x, size_t count)
     return (int32_t)sum;
 }
 
-/* A sum needs 17 bits, so each side is added by itself, with the sum's sign. */
-uint32_t ehar_sum_joint_sizes(const int16_t *a, const int16_t *b, size_t count)
+/* A difference needs 17 bits, so each side is added by itself, with the difference's sign. The
+ * total is `plus` less `minus`. */
+EHAR_INLINE void add_distances(uint32_t a, uint32_t b, uint32_t *plus, uint32_t *minus)
 {
-    const int16_t *const end = a + count;
-    uint32_t total = count & 1 ? ehar_abs((int32_t)*a++ + *b++) : 0;
+    const uint32_t signs = ehar_signs_of_difference(a, b);
 
-    for (; a != end; a += 2, b += 2) {
-        const uint32_t first = ehar_load_lanes(a), second = ehar_load_lanes(b);
-        const uint32_t signs = ehar_signs_of_sum(first, second);
-        total = ehar_smlad(second, signs, ehar_smlad(first, signs, total));
-    }
-    return total;
+    *plus = ehar_smlad(a, signs, *plus);
+    *minus = ehar_smlad(b, signs, *minus);
 }
 
 uint32_t ehar_sum_distances(const int16_t *a, const int16_t *b, size_t count)
@@ -80,12 +76,28 @@ uint32_t ehar_sum_distances(const int16_t *a, const int16_t *b, size_t count)
     uint32_t minus = 0;
 
     for (; a != end; a += 2, b += 2) {
-        const uint32_t first = ehar_load_lanes(a), second = ehar_load_lanes(b);
-        const uint32_t signs = ehar_signs_of_difference(first, second);
-        plus = ehar_smlad(first, signs, plus);
-        minus = ehar_smlad(second, signs, minus);
+        add_distances(ehar_load_lanes(a), ehar_load_lanes(b), &plus, &minus);
     }
     return plus - minus;
+}
+
+uint32_t ehar_sum_joint_sizes(const int16_t *a, const int16_t *b, size_t count, uint32_t *distances)
+{
+    const int16_t *const end = a + count;
+    uint32_t total = 0, plus = 0, minus = 0;
+
+    if (count & 1) {
+        total = ehar_abs((int32_t)*a + *b);
+        plus = ehar_abs((int32_t)*a++ - *b++);
+    }
+    for (; a != end; a += 2, b += 2) {
+        const uint32_t first = ehar_load_lanes(a), second = ehar_load_lanes(b);
+        const uint32_t signs = ehar_signs_of_sum(first, second);
+        total = ehar_smlad(second, signs, ehar_smlad(first, signs, total));
+        add_distances(first, second, &plus, &minus);
+    }
+    *distances = plus - minus;
+    return total;
 }
 
 /* The samples, and their count, are summed with the sign of each one's deviation. */

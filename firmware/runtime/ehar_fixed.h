@@ -90,10 +90,13 @@ void ehar_store_block(int16_t *slot, size_t length, const int16_t *samples, size
 /* Copy `count` words, lowest first, so `to` may overlap the start of `from`. */
 void ehar_slide(int16_t *to, const int16_t *from, size_t count);
 
-/* The exact sums of x[i], of |a[i] + b[i]| and of |a[i] - b[i]|, over 1 to 128 terms. */
+/* The exact sums of x[i], and of |a[i] - b[i]|, over 1 to 128 terms. */
 int32_t ehar_sum(const int16_t *x, size_t count);
-uint32_t ehar_sum_joint_sizes(const int16_t *a, const int16_t *b, size_t count);
 uint32_t ehar_sum_distances(const int16_t *a, const int16_t *b, size_t count);
+
+/* Likewise of |a[i] + b[i]|. It finds the `distances` on the way. */
+uint32_t ehar_sum_joint_sizes(const int16_t *a, const int16_t *b, size_t count,
+                              uint32_t *distances);
 
 /* The sum of |x[i] * count - sum|: the distances from the mean, `count` times over. That keeps them
  * exact, which matters when the sensor is almost still. It finds the extremes on the way. */

@@ -54,10 +54,13 @@ EHAR_INLINE int16_t ehar_lead(const int16_t *a, int32_t mean, const int16_t *b, 
     uint32_t against = along;
 
     do {
-        const int32_t first = *x++ - mean;
-        const int32_t slope = (int32_t)*later++ - *b++;
+        const int32_t first = *x - mean;
+        const int32_t slope = (int32_t)*later - *b;
         along = ehar_add_size(along, first + slope);
         against = ehar_add_size(against, first - slope);
+        x++;
+        b++;
+        EHAR_ADVANCE(later, 1);
     } while (later != end);
     return (int16_t)(ehar_log2(along) - ehar_log2(against));
 }

@@ -81,10 +81,11 @@ int32_t ehar_measure_coupling(const ehar_measure_kernel *kernel, const int16_t *
                               size_t length)
 {
     const uint32_t noise = EHAR_NOISE_FLOOR * (uint32_t)length;
+    uint32_t against;
+    const uint32_t along = ehar_sum_joint_sizes(a, b, length, &against);
 
     (void)kernel;
-    return ehar_log2(ehar_sum_joint_sizes(a, b, length) + noise) -
-           ehar_log2(ehar_sum_distances(a, b, length) + noise);
+    return ehar_log2(along + noise) - ehar_log2(against + noise);
 }
 
 int32_t ehar_measure_lead(const ehar_measure_kernel *kernel, const int16_t *a, const int16_t *b,
@@ -143,6 +144,13 @@ EHAR_NOINLINE static void resolve(const int16_t down[3], const int16_t *axes, si
     } while (++axes != end);
 }
 
+static int16_t mean_along(const int16_t down[3], const int16_t *extents)
+{
+    const int32_t x = mean_of(extents, 0), y = mean_of(extents, 1), z = mean_of(extents, 2);
+
+    return (int16_t)ehar_clamp16(project(x, y, z, down[0], down[1], down[2]));
+}
+
 void ehar_measures_resolve(const ehar_measures *chosen, int16_t *swings, int16_t *extents)
 {
     const size_t length = chosen->span.length;
@@ -151,7 +159,7 @@ void ehar_measures_resolve(const ehar_measures *chosen, int16_t *swings, int16_t
     ehar_span centred;
     int16_t down[3];
 
-    centred.reciprocal = 0; /* the motion along gravity is, as the axes were */
+    centred.reciprocal = 0; /* as the axes are centred, so is the motion along gravity */
     centred.length = chosen->span.length;
     find_down(extents, down);
     for (size_t sensor = 0; sensor < 2; sensor++) {
@@ -163,9 +171,7 @@ void ehar_measures_resolve(const ehar_measures *chosen, int16_t *swings, int16_t
 
         resolve(down, swings + x * length, length, along);
         ehar_centre(along, &centred, along, extent);
-        extent[EHAR_MEAN_AT] =
-            (int16_t)ehar_clamp16(project(mean_of(extents, x), mean_of(extents, x + 1),
-                                          mean_of(extents, x + 2), down[0], down[1], down[2]));
+        extent[EHAR_MEAN_AT] = mean_along(down, extents + x * EHAR_EXTENT_WORDS);
         extent += EHAR_EXTENT_WORDS;
 
         ehar_centre(across, &chosen->span, across, extent);

@@ -25,7 +25,7 @@ EHAR_INLINE int32_t ehar_clamp16(int32_t x)
 
 #endif
 
-/* For a pointer in an unrolled loop. */
+/* For a pointer in a tight loop. */
 #define EHAR_ADVANCE(pointer, count) ((pointer) += (count))
 
 /* x >> `shift`, clamped to `bits` bits. Both are constants, so that it can be one instruction. */

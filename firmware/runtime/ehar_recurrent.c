@@ -43,7 +43,7 @@ EHAR_INLINE int32_t squashed(const int16_t *sums, size_t i)
 }
 
 /* One step of the gated units. The gates run from -1 to 1, for shares from 0 to 1. */
-EHAR_NOINLINE static void advance(const ehar_recurrent *method, int16_t *seen, int16_t *sums)
+static void advance(const ehar_recurrent *method, int16_t *seen, int16_t *sums)
 {
     const size_t units = method->candidate.outputs;
     const int16_t *const inputs = seen + units - method->candidate.inputs;
@@ -87,7 +87,9 @@ static void hold_or_change(const ehar_recurrent *method, const int16_t *odds, in
         doubted += doubted < OLDEST_CHANGE;
         verdict->age = (uint8_t)doubted;
         if (first || own * EHAR_CERTAIN < best * method->hold) {
-            for (answer = 0; ehar_score(odds[answer], scale) != best; answer++) {
+            answer = 0;
+            while (ehar_score(odds[answer], scale) != best) {
+                answer++;
             }
             own = best;
             doubted = 0;

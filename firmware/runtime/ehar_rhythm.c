@@ -28,10 +28,10 @@ EHAR_NOINLINE static void take_points(const ehar_rhythm *rhythm, const int16_t *
         int32_t sum_x = 0, sum_y = 0, sum_z = 0;
 
         do {
+            sum_x += x[0];
             sum_y += x[length];
             sum_z += x[2 * length];
-            sum_x += *x++;
-        } while (x != end);
+        } while (++x != end);
         const int32_t reciprocal = span->reciprocal;
         *points++ = ehar_mean(sum_x, samples, reciprocal);
         *points++ = ehar_mean(sum_y, samples, reciprocal);
@@ -57,22 +57,23 @@ static void fill_past(int16_t *signals, size_t width)
 }
 
 /* Add a frame to the profile of `width` interleaved signals, whose newest points are at `now`. */
-static void follow(const ehar_rhythm *rhythm, const int16_t *now, size_t width, int32_t floor,
-                   profile *own)
+EHAR_NOINLINE static void follow(const ehar_rhythm *rhythm, const int16_t *now, size_t width,
+                                 int32_t floor, profile *own)
 {
     static const uint8_t lags[LAGS] = {2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 18, PAST};
     const size_t count = rhythm->points * width;
     const uint32_t noise = FLOOR * (uint32_t)count;
-    const int32_t shift = rhythm->memory_shift;
-    const int32_t offset = floor - (INT32_C(1) << shift) / 2; /* which rounds too */
+    const int shift = rhythm->memory_shift;
+    const int32_t offset = floor - (INT32_C(1) << shift >> 1); /* which rounds too */
+    int16_t *const levels = own->levels;
     int32_t total = 0, dip = 0, peak = 0;
 
     for (size_t i = 0; i < LAGS; i++) {
         const int32_t latest =
             ehar_log2(ehar_sum_distances(now, now - lags[i] * width, count) + noise);
-        const int32_t level = own->levels[i] + ((latest - offset - own->levels[i]) >> shift);
+        const int32_t level = levels[i] + ((latest - offset - levels[i]) >> shift);
 
-        own->levels[i] = (int16_t)level;
+        levels[i] = (int16_t)level;
         total += level;
         peak = level > peak ? level : peak;
         dip = peak - level > dip ? peak - level : dip;
@@ -83,8 +84,8 @@ static void follow(const ehar_rhythm *rhythm, const int16_t *now, size_t width, 
 
 /* The level of the second difference of three consecutive sums, each of 2^`band` points. The
  * signal's points are `stride` words apart, and the first of its new ones is at `now`. */
-static int32_t band_level(const ehar_rhythm *rhythm, const int16_t *now, size_t stride,
-                          uint8_t band)
+EHAR_NOINLINE static int32_t band_level(const ehar_rhythm *rhythm, const int16_t *now,
+                                        size_t stride, uint8_t band)
 {
     const size_t span = stride << band;
     size_t count = rhythm->points;
@@ -92,14 +93,15 @@ static int32_t band_level(const ehar_rhythm *rhythm, const int16_t *now, size_t 
     int32_t difference = 0;
     uint32_t total = FLOOR * (uint32_t)count << band;
 
-    for (; x != now - 2 * span; x += stride) {
+    do {
         difference += x[0] - 2 * (int32_t)x[span] + x[2 * span];
-    }
+        EHAR_ADVANCE(x, stride);
+    } while (x != now - 2 * span);
     x = now - 3 * span;
     do { /* slide the three sums on by one point */
         difference += (int32_t)x[3 * span] - x[0] + 3 * ((int32_t)x[span] - x[2 * span]);
         total = ehar_add_size(total, difference);
-        x += stride;
+        EHAR_ADVANCE(x, stride);
     } while (--count != 0);
     return ehar_log2(total) - rhythm->floors[1] - 1024 * band;
 }

@@ -24,7 +24,7 @@ ehar_status ehar_init(ehar_state *state, const ehar_model *model, int16_t *works
 /* A frame's last sample is always kept, so at half rate its first is if the length is odd. */
 EHAR_INLINE void open_frame(ehar_state *state, const struct ehar_pipeline *pipeline)
 {
-    state->filled = 0;
+    state->slot = state->workspace;
     state->keeps_next = state->keeps_all | (pipeline->frame_length & 1);
 }
 
@@ -44,6 +44,7 @@ void ehar_reset(ehar_state *state)
     state->keeps_any = true;
     state->keeps_all = pipeline->kept.length == pipeline->frame_length;
     state->keeps_gyroscope = pipeline->kept.channels > 3;
+    state->quick_end = state->workspace + (state->keeps_gyroscope ? 0 : state->length - 1);
     open_frame(state, pipeline);
     ehar_clear(state->workspace, state->model->workspace_words);
 }
@@ -112,17 +113,19 @@ bool ehar_push(ehar_state *state, const int16_t *sample, ehar_decision *decision
         return false;
     }
     const size_t length = state->length;
-    const size_t filled = state->filled;
-    int16_t *const slot = state->workspace + filled;
+    int16_t *const slot = state->slot++;
 
-    EHAR_ASSERT(filled < length); /* or the state was overwritten, or calls overlapped */
-    state->filled = (uint8_t)(filled + 1);
-    state->keeps_next = state->keeps_all;
+    /* Otherwise the state was overwritten, or calls overlapped. */
+    EHAR_ASSERT(slot < state->workspace + length);
     ehar_store_axes(slot, length, sample);
+    state->keeps_next = state->keeps_all;
+    if (slot < state->quick_end) {
+        return false;
+    }
     if (state->keeps_gyroscope) {
         ehar_store_axes(slot + 3 * length, length, sample + 3);
     }
-    return filled + 1 == length && close_frame(state, decision);
+    return slot + 1 == state->workspace + length && close_frame(state, decision);
 }
 
 bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
@@ -132,19 +135,20 @@ bool ehar_push_block(ehar_state *state, const int16_t **samples, size_t *count,
     if (state->model == NULL || *count == 0) {
         return false;
     }
-    EHAR_ASSERT(*samples != NULL && state->filled < state->length);
     const size_t channels = state->model->channels;
-    const size_t first = !state->keeps_next;
-    const size_t gap = !state->keeps_all; /* between the samples that are kept */
-    const size_t room = first + ((size_t)(state->length - state->filled) << gap) - gap;
+    const size_t slots = (size_t)(state->workspace + state->length - state->slot);
+    const size_t first = !state->keeps_next; /* the index of the first sample to keep */
+    const size_t gap = !state->keeps_all;    /* 0 or 1, between the samples that are kept */
+    const size_t room = first + (slots << gap) - gap; /* the samples up to the frame's end */
     const size_t taken = *count < room ? *count : room;
     const size_t kept = (taken - first + gap) >> gap;
 
-    ehar_store_block(state->workspace + state->filled, state->length, *samples + first * channels,
-                     channels << gap, state->model->pipeline->kept.channels, kept);
+    EHAR_ASSERT(*samples != NULL && slots >= 1 && slots <= state->length);
+    ehar_store_block(state->slot, state->length, *samples + first * channels, channels << gap,
+                     state->keeps_gyroscope ? 6 : 3, kept);
     *samples += taken * channels;
     *count -= taken;
-    state->filled = (uint8_t)(state->filled + kept);
+    state->slot += kept;
     state->keeps_next = first + (kept << gap) == taken;
     return taken == room && close_frame(state, decision);
 }

@@ -31,10 +31,11 @@ EHAR_INLINE int32_t sum_of(const int16_t *x, size_t count)
     return sum;
 }
 
-uint32_t ehar_sum_joint_sizes(const int16_t *a, const int16_t *b, size_t count)
+uint32_t ehar_sum_joint_sizes(const int16_t *a, const int16_t *b, size_t count, uint32_t *distances)
 {
     uint32_t total = 0;
 
+    *distances = ehar_sum_distances(a, b, count);
     do {
         count--;
         total += ehar_abs((int32_t)a[count] + b[count]);

@@ -29,8 +29,8 @@ typedef struct {
 /* Four outputs of a layer: output o is (bias[o] + row o of weights . inputs) >> shift[o].
  *
  * Weights come in blocks of four rows by four inputs. A row's four are in the order 0, 2, 1, 3,
- * which is how SXTB16 unpacks a word. All lies in the order of use, so one pointer walks a layer.
- */
+ * which is how SXTB16 unpacks a word. The members are in the order in which they are used, so that
+ * one pointer walks through a whole layer. */
 #define EHAR_FOUR_ROWS(inputs)                                                                     \
     struct {                                                                                       \
         int32_t bias[4]; /* it includes the half step that rounds */                               \

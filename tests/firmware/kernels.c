@@ -33,11 +33,13 @@ EXERCISE sums(void)
             int16_t extent[EHAR_EXTENT_WORDS];
             ehar_span span;
             int32_t low, high;
+            uint32_t distances;
             fill(x, count, kinds, digest);
             fill(b, count, kinds / 4, ~digest);
             const int32_t sum = ehar_sum(x, count);
             digest = mix(digest, (uint32_t)ehar_mean(sum, count, ehar_reciprocal(count)));
-            digest = mix(digest, ehar_sum_joint_sizes(x, b, count));
+            digest = mix(digest, ehar_sum_joint_sizes(x, b, count, &distances));
+            digest = mix(digest, distances);
             digest = mix(digest, ehar_sum_distances(x, b, count));
             digest = mix(digest, ehar_sum_deviations(x, count, sum, &low, &high));
             digest = mix(mix(digest, (uint32_t)low), (uint32_t)high);

@@ -22,7 +22,7 @@ int main(int argc, char **argv)
         return 1;
     }
     if (strcmp(mistake, "spoilt state") == 0) {
-        state.filled = UINT8_MAX;
+        state.slot = workspace + ACTIVITY_WORKSPACE_WORDS;
     }
     if (strcmp(mistake, "spoilt workspace") == 0) {
         memset(workspace, 0x55, sizeof workspace);

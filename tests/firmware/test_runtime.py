@@ -37,6 +37,10 @@ def test_full_scale_stillness_and_wrap_around_under_sanitisers(request, tmp_path
         )
     else:
         model = request.getfixturevalue(name)
+    assert_survives_stress(model, tmp_path)
+
+
+def assert_survives_stress(model, tmp_path):
     stress = Path(__file__).with_name("stress.c")
     program = build(library_files(model), tmp_path, SANITISED, "-DEHAR_ENABLE_ASSERTS", stress)
     done = subprocess.run(
@@ -58,7 +62,7 @@ def test_assertions_name_a_users_mistakes(sources, tmp_path):
         "no decision": "decision != NULL",
         "no pop": "ehar_resampler_is_ready",
         "one map": "better != now",
-        "spoilt state": "filled < length",
+        "spoilt state": "slot < state->workspace + length",
         "spoilt workspace": "answer < method->output.outputs",
     }.items():
         done = subprocess.run([program, mistake], capture_output=True, text=True, cwd=tmp_path)

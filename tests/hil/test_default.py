@@ -17,7 +17,7 @@ from tests.tools import need
 
 # Flash, RAM and the worst decision's instructions, for the medium size. Counts are exact, but leave
 # a little room: on another processor, training may keep other features.
-LIMITS = {"cortex-m4": (8_000, 1_450, 15_500), "cortex-m0": (8_200, 1_520, 35_000)}
+LIMITS = {"cortex-m4": (7_300, 1_200, 14_500), "cortex-m0": (7_400, 1_250, 32_500)}
 
 
 @pytest.fixture(scope="module")
