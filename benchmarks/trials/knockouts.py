@@ -30,7 +30,7 @@ HEALTHY = "no fault"
 TABLES = "activity_model.c"
 
 TABLE = re.compile(
-    r"^static const (?P<type>[\w ]+) (?P<name>\w+)(?P<sizes>(\[\w*\])*) = \{(?P<body>.*?)\};",
+    r"^static const (?P<type>[\w ()]+) (?P<name>\w+)(?P<sizes>(\[\w*\])*) = \{(?P<body>.*?)\};",
     re.MULTILINE | re.DOTALL,
 )
 MEMBER = re.compile(r"^    \.(\w+) = (.*),$", re.MULTILINE)
@@ -148,12 +148,22 @@ def _damages(table: re.Match[str]) -> Iterator[tuple[str, str]]:
         yield f"{name} with a bit flipped", f"((char *){name})[(sizeof {name} - 1) / 2] ^= 64"
         if re.fullmatch(r"u?int\d+_t", kind):
             yield f"{name} an eighth smaller", f"EACH({name}, {kind}) *at -= *at / 8"
+        if table["type"].startswith("EHAR_FOUR_ROWS"):
+            yield from _layer_damages(name)
         return
     for member, value in MEMBER.findall(table["body"]):
         part = f"{name}.{member}"
         yield f"{part} zeroed", f"memset(&{part}, 0, sizeof {part})"
         if value.isdigit():
             yield f"{part} an eighth smaller", f"{part} -= ({part} + 7) / 8"
+
+
+def _layer_damages(name: str) -> Iterator[tuple[str, str]]:
+    for member, kind in (("bias", "int32_t"), ("weights", "int8_t"), ("shift", "uint8_t")):
+        rows = f"for (size_t i = 0; i < sizeof {name} / sizeof *{name}; i++)"
+        each = f"{rows} EACH({name}[i].{member}, {kind})"
+        yield f"{name}.{member} zeroed", f"{each} *at = 0"
+        yield f"{name}.{member} an eighth smaller", f"{each} *at -= *at / 8"
 
 
 def _changed(healthy: Sequence[Verdict], broken: Sequence[Verdict]) -> float:

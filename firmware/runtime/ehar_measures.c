@@ -19,7 +19,7 @@ static int32_t take(const ehar_measures *chosen, const ehar_measure *feature, co
         return ehar_log2(total + EHAR_NOISE_FLOOR * (uint32_t)length) - chosen->floor;
     }
     if (feature->kind < EHAR_KERNELS) {
-        return ehar_level_of((uint16_t)extent[EHAR_RISE_AT - EHAR_RISE + feature->kind]);
+        return ehar_level_of((uint16_t)extent[EHAR_RISE_AT + (feature->kind - EHAR_RISE)]);
     }
     const ehar_measure_kernel *const kernel = &chosen->kernels[feature->kind - EHAR_KERNELS];
     return kernel->measure(kernel, swings + feature->signal * length,

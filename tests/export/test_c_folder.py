@@ -50,7 +50,9 @@ def test_the_self_test_notices_one_changed_weight(wmarm, tmp_path):
     assert compile_program(tmp_path, "selftest.c").stderr == ""
     assert subprocess.run([tmp_path / "program"]).returncode == 0
     tables = tmp_path / "activity_model.c"
-    first_weight = re.compile(r"(weights\w*\[\d+\] = \{\s+)(-?\d+)")
+    first_weight = re.compile(
+        r"(layer\d\[\d+\] = \{\s+\{\s+\{.*\},\s+\{)(-?\d+)"
+    )  # after the biases
     tables.write_text(first_weight.sub(lambda m: m[1] + str(int(m[2]) ^ 16), tables.read_text()))
     compile_program(tmp_path, "selftest.c")
     assert subprocess.run([tmp_path / "program"]).returncode == 1

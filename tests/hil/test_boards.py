@@ -112,9 +112,9 @@ def test_a_corrupted_weight_turns_it_red(cli, saved, wmarm, tmp_path):
 
 
 def table_bytes(model):
-    """The last layer's weights, as they lie in flash."""
+    """The last four rows of weights, as they lie in flash."""
     text = model_sources(model)["activity_model.c"].decode()
-    numbers = re.findall(r"weights\[\d+\] = \{(.*?)\}", text, re.DOTALL)[-1]
+    numbers = re.findall(r"\},\n {8}\{([^}]*)\},\n {8}\{", text)[-1]  # between biases and shifts
     return np.array(numbers.replace(",", " ").split(), np.int8).tobytes()
 
 

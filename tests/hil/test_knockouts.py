@@ -29,7 +29,7 @@ def test_every_fault_that_changes_a_twentieth_of_the_decisions_is_caught(kind, t
     model = load_model(MODELS / f"{kind}.ehar")
     firmware = Breakable(model, tmp_path)
     tables = re.findall(
-        r"static const [\w ]+ (\w+)", source_files(model)["activity_model.c"].decode()
+        r"static const [\w ()]+ (\w+)", source_files(model)["activity_model.c"].decode()
     )
     assert {f"{name} zeroed" for name in tables if name != "char"} <= {*firmware.faults}
 
@@ -43,7 +43,9 @@ def test_every_fault_that_changes_a_twentieth_of_the_decisions_is_caught(kind, t
 def test_firmware_that_never_says_unknown_exits_with_1(cli, saved, monkeypatch):
     arguments = ("hil", MODELS / "recurrent.ehar", saved(TRACE), "--json")
     assert cli(*arguments).status == 0
-    tamper(monkeypatch, native, "activity_model.c", b"= &novelty,", b"= 0 ? &novelty : NULL,")
+    tamper(
+        monkeypatch, native, "activity_model.c", b"ehar_novelty_decide", b"ehar_recurrent_decide"
+    )
     outcome = cli(*arguments)
     found = json.loads(outcome.out)
     assert outcome.status == 1
