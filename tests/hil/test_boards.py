@@ -3,6 +3,7 @@
 import re
 import socket
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -112,10 +113,11 @@ def test_a_corrupted_weight_turns_it_red(cli, saved, wmarm, tmp_path):
 
 
 def table_bytes(model):
-    """The last four rows of weights, as they lie in flash."""
+    """The last layer's biases, weights and shifts, as they lie in flash."""
     text = model_sources(model)["activity_model.c"].decode()
-    numbers = re.findall(r"\},\n {8}\{([^}]*)\},\n {8}\{", text)[-1]  # between biases and shifts
-    return np.array(numbers.replace(",", " ").split(), np.int8).tobytes()
+    layer = text.rpartition("EHAR_FOUR_ROWS")[2].partition(";")[0]
+    members = zip(re.findall(r"\{([^{}]*)\}", layer), cycle(("<i4", "i1", "u1")))
+    return b"".join(np.array(numbers.split(","), kind).tobytes() for numbers, kind in members)
 
 
 @pytest.mark.parametrize(
