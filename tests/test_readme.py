@@ -1,3 +1,4 @@
+import csv
 import re
 
 import pytest
@@ -5,14 +6,14 @@ import pytest
 from tests.tools import ROOT
 
 README = (ROOT / "README.md").read_text()
-COMPARISON = (ROOT / "docs/benchmarks/comparison.md").read_text()
-COLUMNS = ("Accuracy", "Fresh", "Flips", "Joined", "Instructions", "Flash")
-# For each name in the README: the pipelines that it stands for, and the column that picks one.
+COMPARISON = list(
+    csv.DictReader((ROOT / "docs/benchmarks/comparison.csv").read_text().splitlines())
+)
+# For each name in the README: the pipelines of which it stands for the best, by mean accuracy.
 MEANINGS = {
-    "edgehar": ("edgehar: medium$", "Accuracy"),
-    "emlearn's best": ("emlearn ", "Validation"),
-    "emlearn, plain window": ("emlearn .* s window", "Joined"),
-    "micromlgen's best": ("micromlgen ", "Validation"),
+    "edgehar": "edgehar: medium$",
+    "emlearn's best": "emlearn ",
+    "micromlgen's best": "micromlgen ",
 }
 
 
@@ -23,20 +24,29 @@ def table(text):
     return [dict(zip((name.split(",")[0] for name in header), row, strict=True)) for row in rows]
 
 
-def figures(row):
-    return [row[column].split(" (")[0] for column in COLUMNS]
+def as_quoted(measured):
+    """A row of the comparison, in the README's terms."""
+    costs = {
+        "Instructions": f"{int(measured['Instructions']):,}",
+        "Flash": f"{int(measured['Flash']) / 1000:.1f}",
+    }
+    return measured | costs | {"Accuracy": measured["Recorded"]}
 
 
 def misquoted(readme):
     wrong, data_set = [], ""
     for row in table(readme[readme.index("| Data set |") :]):
-        data_set = row["Data set"].split(" (")[0] or data_set
-        pattern, column = MEANINGS[row["Model"]]
-        measured = table(COMPARISON[COMPARISON.index(f"### {data_set}\n") :])
-        rivals = [one for one in measured if re.match(pattern, one["Pipeline"])]
-        best = max(float(one[column]) for one in rivals)
-        if figures(row) not in [figures(one) for one in rivals if float(one[column]) == best]:
-            wrong.append((data_set, row["Model"]))
+        data_set = row.pop("Data set").split(" (")[0] or data_set
+        model = row.pop("Model")
+        meant = [
+            as_quoted(one)
+            for one in COMPARISON
+            if one["Data set"] == data_set
+            and re.match(MEANINGS[model], f"{one['Tool']}: {one['Pipeline']}")
+        ]
+        best = max(float(one["Mean"]) for one in meant)
+        if not any(row.items() <= one.items() for one in meant if float(one["Mean"]) == best):
+            wrong.append((data_set, model))
     return wrong
 
 
@@ -48,7 +58,7 @@ def test_each_row_of_the_readme_is_the_row_of_the_comparison_that_it_names():
     ("name", "other"),
     [
         ("| emlearn's best |", "| edgehar |"),
-        ("| emlearn, plain window |", "| emlearn's best |"),
+        ("| micromlgen's best |", "| emlearn's best |"),
         ("| Terrain (leg) |", "| Smartwatch |"),
     ],
 )

@@ -13,6 +13,8 @@ from edgehar.recordings.recording import UNLABELLED
 
 Classifier = Forest | Network
 
+FINAL_EFFORT = 4  # a finalist learns from this many times the rows that it had in the search
+
 
 @dataclass(frozen=True)
 class Design:
@@ -23,8 +25,9 @@ class Design:
 
     def fit(self, frames: Frames) -> "Rival":
         labelled = frames.codes != UNLABELLED
-        inputs = self.inputs.of(frames)[labelled]
-        return Rival(self, self.classifier.fit(inputs, frames.codes[labelled]), inputs.shape[1])
+        inputs, codes = self.inputs.of(frames)[labelled], frames.codes[labelled]
+        fitted = self.classifier.fit(inputs, codes, frames.weights[labelled], FINAL_EFFORT)
+        return Rival(self, fitted, inputs.shape[1])
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -11,7 +11,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from edgehar.arrays import Floats, Ints
 
-MOST_ROWS = 12_000  # that each tree draws
+MOST_ROWS = 8_000  # that each tree draws, for each unit of effort
 # Roughly, and only to rank candidates: a step down a tree, adding a score, and a split's bytes.
 STEP_INSTRUCTIONS, SCORE_INSTRUCTIONS, SPLIT_BYTES = 5, 5, 8
 
@@ -33,7 +33,7 @@ class Forest:
         bits = f", {self.leaf_bits}-bit" if self.leaf_bits else ""
         return f"{self.trees} x {self.leaves} leaves{bits}"
 
-    def fit(self, inputs: Floats, codes: Ints) -> Any:
+    def fit(self, inputs: Floats, codes: Ints, weights: Floats, effort: int = 1) -> Any:
         """A forest of fewer trees, but more than one, is the first trees of this one."""
         count, alone = inputs.shape[1], self.trees == 1
         return RandomForestClassifier(
@@ -41,9 +41,9 @@ class Forest:
             max_leaf_nodes=self.leaves,
             min_samples_leaf=5,
             max_features=count if alone else min(count, round(1.5 * count**0.5)),
-            max_samples=min(len(codes), MOST_ROWS * (2 if alone else 1)),
+            max_samples=min(len(codes), MOST_ROWS * effort * (2 if alone else 1)),
             random_state=0,
-        ).fit(inputs, codes)
+        ).fit(inputs, codes, weights)
 
     def importance(self, fitted: Any) -> Floats:
         return fitted.feature_importances_

@@ -1,7 +1,7 @@
 """What a rival's classifier is given after each frame, in Q15 counts. The C twin is glue.c."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class Average(NamedTuple):
     form: int
 
 
-ANY_FEATURE = [(scale, Form.AVERAGE) for scale in (0, 2, 3, 5)] + [(3, Form.RESTLESSNESS)]
+ANY_FEATURE = [(scale, Form.AVERAGE) for scale in (0, 1, 2, 3, 5)] + [(3, Form.RESTLESSNESS)]
 POSTURE = [(s, Form.DEPARTURE) for s in (2, 4, 6)] + [(s, Form.RESTLESSNESS) for s in (1, 5)]
 
 
@@ -42,12 +42,11 @@ class Averages:
     half_rate: bool = False  # whether the features use only every second sample
 
     @classmethod
-    def every(cls, frames: Frames, signals: Collection[int]) -> "Averages":
+    def every(cls, frames: Frames) -> "Averages":
         return cls(
             tuple(
                 Average((kind, a, b), scale, int(form))
                 for kind, a, b in frames.every_feature.table.tolist()
-                if a in signals and b in signals
                 for scale, form in ANY_FEATURE + POSTURE * (kind == Kind.MEAN and a <= Z)
             )
         )
@@ -79,6 +78,9 @@ class Averages:
             kept = (1 - 0.5 ** np.minimum(scales, seen.bit_length())).astype(np.float32)
             averages[rows] += kept * (averages[rows - 1] - averages[rows])
         return np.rint(Q15 * np.where(forms == Form.DEPARTURE, (now - averages) / 2, averages))
+
+    def only(self, wanted: Callable[[Average], bool]) -> "Averages":
+        return replace(self, rows=tuple(filter(wanted, self.rows)))
 
     def best(self, importance: Floats, features: int, rows: int) -> "Averages":
         """The most important `rows` of the most important `features`."""

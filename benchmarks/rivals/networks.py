@@ -12,9 +12,10 @@ from sklearn.neural_network import MLPClassifier
 from edgehar.arrays import Floats, Ints
 
 LEARNING_RATES = (0.02, 0.01, 0.004, 0.001)
-ROWS_AT_EACH_RATE, BATCH = 90_000, 256
+ROWS_AT_EACH_RATE, BATCH = 90_000, 512
+MOST_PASSES = 20  # over the rows, at each rate
 NOISE = 0.15  # on each input in training, in deviations
-WEIGHT_DECAY = 0.05
+WEIGHT_DECAY = 0.1  # scikit-learn divides it by the batch
 LOGIT_SCALE = 0.15  # so that the margins of smoothing suit logits as they do probabilities
 PRODUCT_INSTRUCTIONS, WEIGHT_BYTES = 5, 4  # roughly, and only to rank candidates
 
@@ -39,18 +40,19 @@ class Network:
     def __str__(self) -> str:
         return f"{' + '.join(map(str, self.widths))} units"
 
-    def fit(self, inputs: Floats, codes: Ints) -> Layers:
+    def fit(self, inputs: Floats, codes: Ints, shares: Floats, effort: int = 1) -> Layers:
         rng = np.random.default_rng(0)
         mean, deviations = inputs.mean(axis=0), inputs.std(axis=0) + 1
         standard = ((inputs - mean) / deviations).astype(np.float32)
-        network = MLPClassifier(
-            self.widths, alpha=WEIGHT_DECAY, batch_size=BATCH, warm_start=True, random_state=0
-        )
-        network.set_params(max_iter=int(np.clip(round(ROWS_AT_EACH_RATE / len(codes)), 1, 10)))
+        # The rows are drawn here, as scikit-learn's own shuffling takes a quarter of its time.
+        network = MLPClassifier(self.widths, alpha=WEIGHT_DECAY, batch_size=BATCH, shuffle=False)
+        network.set_params(max_iter=1, warm_start=True, random_state=0)
+        count = effort * min(ROWS_AT_EACH_RATE, MOST_PASSES * len(codes))
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             for rate in LEARNING_RATES:
-                noise = NOISE * rng.standard_normal(standard.shape, np.float32)
-                network.set_params(learning_rate_init=rate).fit(standard + noise, codes)
+                rows = rng.choice(len(codes), count, p=shares / shares.sum())
+                noise = NOISE * rng.standard_normal((count, len(mean)), np.float32)
+                network.set_params(learning_rate_init=rate).fit(standard[rows] + noise, codes[rows])
         weights, biases = list(network.coefs_), list(network.intercepts_)
         weights[0] = weights[0] / deviations[:, None]
         biases[0] = biases[0] - mean @ weights[0]

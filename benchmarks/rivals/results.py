@@ -1,22 +1,29 @@
 """Measuring a compiled pipeline, ours or a rival's, on the test people."""
 
+import json
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from hashlib import sha256
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from benchmarks.rivals.design import Design
+from benchmarks.common import kept
+from benchmarks.rivals.design import Design, Rival
 from benchmarks.rivals.firmware import FAST, SMALL, Workshop
 from benchmarks.rivals.frames import training_frames
+from benchmarks.rivals.front import Trial
+from benchmarks.rivals.validation import dataset
 from benchmarks.trials.conditions import joined, on_another_sensor
 from benchmarks.trials.sets import DataSet
 from edgehar import Decision, Model, Recording
 from edgehar.arrays import Floats
 from edgehar.recordings.resampler import resample
 from edgehar_hil.targets import Target, TargetOptions, open_target
-from edgehar_host.data.dataset import Dataset
 from edgehar_host.evaluation.moments import Moments
 
 OURS = "edgehar"
@@ -30,16 +37,27 @@ class Build(NamedTuple):
     ram: int
 
 
+class Figures(NamedTuple):
+    """Accuracies, and flips per minute."""
+
+    recorded: float
+    joined: float
+    fresh: float
+    flips: float
+    other_sensor: float
+
+
 @dataclass(frozen=True)
 class Result:
     family: str
     name: str
-    accuracy: float
-    fresh: float
-    flips: float
-    joined: float
-    other_sensor: float
+    figures: Figures
     builds: Sequence[Build]
+    trial: Trial | None = None  # by which a rival was chosen
+
+    @property
+    def mean(self) -> float:
+        return (self.figures.recorded + self.figures.joined) / 2
 
     @property
     def fastest(self) -> Build:
@@ -57,64 +75,98 @@ class Result:
     def flash(self) -> int:
         return self.smallest.flash
 
+    @property
+    def ram(self) -> int:
+        return min(build.ram for build in self.builds)
+
+
+class _Finalist(NamedTuple):
+    """All that is kept of a trained rival. Its costs follow the runtime, so they are not."""
+
+    input_count: int
+    sources: list[str]
+    figures: list[float]
+    answers: list[int]  # on the costed trace
+
+    def save(self, path: Path) -> None:
+        path.write_text(json.dumps(self))
+
+    @classmethod
+    def load(cls, path: Path) -> "_Finalist":
+        return cls(*json.loads(path.read_text()))
+
 
 class Contest:
     """One data set, at the rate and with the classes and channels of our model `like`."""
 
     def __init__(self, people: DataSet, like: Model, scratch: Path) -> None:
-        self.training = Dataset.of(people.training, like.classes, like.rate, like.channels)
-        self.workshop = Workshop(self.training, scratch)
-        self._classes = like.classes
-        self._frames = cache(partial(training_frames, self.training))
+        training = dataset(people.training, like)
+        self.workshop = Workshop(training, scratch)
+        self._key, self._like = people.key, like
+        self._frames = cache(partial(training_frames, training))
         self._conditions = people.test, joined(people.test, like), on_another_sensor(people.test)
         self._costed = self._conditions[1][0].samples[: COSTED_SECONDS * like.rate]
-        self._resampled = {
-            id(recording): resample(recording, like.rate, like.channels)
-            for recordings in self._conditions
-            for recording in recordings
-        }
 
     def ours(self, name: str, model: Model) -> Result:
         with (
             open_target("native", model, TargetOptions()) as host,
             open_target("cortex-m4", model, TargetOptions()) as m4,
         ):
-            return self._result(OURS, name, host, [m4])
+            return Result(OURS, name, self._figures(host), [self._build(m4, self._answers(host))])
 
-    def rival(self, design: Design) -> Result:
+    def rival(self, trial: Trial) -> Result:
+        design = trial.design
+        digest = sha256(json.dumps(design.to_json()).encode()).hexdigest()[:12]
+        file = f"{self._key}-rival-{digest}.json"
+        made = kept(file, partial(self._trained, design), _Finalist.save, _Finalist.load)
+        compiled = partial(self.workshop.on_m4, Rival(design, None, made.input_count))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:  # nearly all the time is the compilers'
+            m4s = [pool.submit(compiled, *way) for way in product(made.sources, (SMALL, FAST))]
+        builds = [self._build(m4.result(), made.answers) for m4 in m4s]
+        name = f"{design.classifier} on {design.inputs}"
+        return Result(trial.family, name, Figures(*made.figures), builds, trial)
+
+    def _trained(self, design: Design) -> _Finalist:
         rival = design.fit(self._frames(design.augmentation))
         sources = design.classifier.sources(rival.fitted)
         host = self.workshop.on_host(rival, sources[-1])
-        m4s = [self.workshop.on_m4(rival, s, level) for s in sources for level in (SMALL, FAST)]
-        name = f"{design.classifier} on {design.inputs}{design.augmentation.note}"
-        return self._result(design.classifier.family, name, host, m4s)
+        return _Finalist(rival.input_count, sources, list(self._figures(host)), self._answers(host))
 
-    def _result(self, family: str, name: str, host: Target, m4s: Sequence[Target]) -> Result:
-        expected, builds = host.play(self._costed), []
-        for m4 in m4s:
-            pairs = zip(m4.play(self._costed), expected, strict=True)
-            assert fmean(a.activity == b.activity for a, b in pairs) >= LEAST_AGREEMENT, name
-            cost = m4.cost()
-            assert cost.flash_bytes and cost.ram_bytes
-            builds.append(Build(fmean(cost.instructions), cost.flash_bytes, cost.ram_bytes))
-        recorded, *others = (
+    def _answers(self, target: Target) -> list[int]:
+        return [verdict.activity for verdict in target.play(self._costed)]
+
+    def _build(self, m4: Target, expected: Sequence[int]) -> Build:
+        agreement = fmean(a == b for a, b in zip(self._answers(m4), expected, strict=True))
+        assert agreement >= LEAST_AGREEMENT, "it answers unlike the build whose accuracy is given"
+        cost = m4.cost()
+        assert cost.flash_bytes and cost.ram_bytes
+        return Build(fmean(cost.instructions), cost.flash_bytes, cost.ram_bytes)
+
+    def _figures(self, host: Target) -> Figures:
+        recorded, in_pieces, other_sensor = (
             Moments.joined([self._played(host, recording) for recording in recordings]).headline()
             for recordings in self._conditions
         )
-        figures = [recorded[key] for key in ("accuracy", "fresh_accuracy", "flips_per_minute")]
-        figures += [other["accuracy"] for other in others]
-        accuracy, fresh, flips, in_pieces, other_sensor = (figure or 0.0 for figure in figures)
-        return Result(family, name, accuracy, fresh, flips, in_pieces, other_sensor, builds)
+        return Figures(
+            recorded=recorded["accuracy"] or 0.0,
+            joined=in_pieces["accuracy"] or 0.0,
+            fresh=recorded["fresh_accuracy"] or 0.0,
+            flips=recorded["flips_per_minute"] or 0.0,
+            other_sensor=other_sensor["accuracy"] or 0.0,
+        )
+
+    @cached_property
+    def _resampled(self) -> dict[int, tuple[Floats, Floats]]:
+        return {
+            id(recording): resample(recording, self._like.rate, self._like.channels)
+            for recordings in self._conditions
+            for recording in recordings
+        }
 
     def _played(self, target: Target, recording: Recording) -> Moments:
-        made = decisions(target, *self._resampled[id(recording)], self._classes)
-        return Moments.of(recording, made, self._classes)
-
-
-def decisions(
-    target: Target, time: Floats, samples: Floats, classes: Sequence[str]
-) -> list[Decision]:
-    return [
-        Decision(time[v.sample], classes[v.activity], v.confidence, time[v.began])
-        for v in target.play(samples)
-    ]
+        (time, samples), classes = self._resampled[id(recording)], self._like.classes
+        made = [
+            Decision(time[v.sample], classes[v.activity], v.confidence, time[v.began])
+            for v in target.play(samples)
+        ]
+        return Moments.of(recording, made, classes)

@@ -1,65 +1,63 @@
-"""The rows of the comparison's tables."""
+"""The rows of the comparison's tables, and of its CSV file."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from benchmarks.common import points
-from benchmarks.rivals.front import Trial
 from benchmarks.rivals.results import Result
+from benchmarks.rivals.verdicts import Outcome, Verdict, front, verdict
 
-FIGURES = ("Accuracy", "Fresh", "Flips", "Joined", "Other sensor")
-DETAILS = ("Pipeline", "Validation", *FIGURES, "Instructions", "Flash, KB", "RAM, KB")
-VERDICTS = ("Set", "Rival", "Our size", "Accuracy", "Joined", "Instructions", "Flash", "Result")
-
-
-def detail_row(result: Result, trial: Trial | None = None) -> list[str]:
-    fastest, smallest = result.fastest, result.smallest
-    instructions, flash = f"{fastest.instructions:,.0f}", f"{smallest.flash / 1000:.1f}"
-    if fastest != smallest:
-        instructions += f" ({smallest.instructions:,.0f})"
-        flash += f" ({fastest.flash / 1000:.1f})"
-    return [
-        _title(result),
-        points(trial.accuracy) if trial else "",
-        *map(points, (result.accuracy, result.fresh)),
-        f"{result.flips:.1f}",
-        *map(points, (result.joined, result.other_sensor)),
-        instructions,
-        flash,
-        f"{min(build.ram for build in result.builds) / 1000:.1f}",
-    ]
+_SHARED = ("Mean", "Recorded", "Joined", "Instructions")
+TALLY = ("Set", "Rivals on the front", *(outcome.value.capitalize() for outcome in Outcome))
+FRONTS = ("Pipeline", *_SHARED, "Flash, KB", "Verdict")
+EVERY_ROW = (
+    *("Data set", "Tool", "Pipeline", *_SHARED, "Flash", "RAM", "Fresh", "Flips", "Other sensor"),
+    *("Instructions of smallest build", "Flash of fastest build", "Verdict"),
+    *("Validation", "Training data", "Smoothing memory", "Smoothing margin"),
+)
 
 
-def verdict_rows(ours: Sequence[Result], rivals: Sequence[Result]) -> Iterator[list[str]]:
-    """For each rival that no other rival beats in accuracy and in both costs."""
-    for rival in sorted(rivals, key=lambda result: -result.accuracy):
-        if any(_beats(other, rival) for other in rivals if other is not rival):
-            continue
-        if not (enough := [size for size in ours if size.accuracy >= rival.accuracy]):
-            figures = map(points, (rival.accuracy, rival.joined))
-            yield [_title(rival), "none", *figures, "", "", "**The rival is more accurate**"]
-            continue
-        size = min(enough, key=lambda result: result.instructions)
-        ratios = size.instructions / rival.instructions, size.flash / rival.flash
-        outcome = {
-            (False, False): "We cost less",
-            (True, False): "**The rival is faster**",
-            (False, True): "**The rival is smaller**",
-            (True, True): "**The rival is faster and smaller**",
-        }[ratios[0] > 1, ratios[1] > 1]
+def tally_row(ours: Sequence[Result], rivals: Sequence[Result]) -> list[int]:
+    counts = Counter(verdict(rival, ours).outcome for rival in front(rivals))
+    return [counts.total(), *(counts[outcome] for outcome in Outcome)]
+
+
+def front_rows(ours: Sequence[Result], rivals: Sequence[Result]) -> Iterator[list[str]]:
+    for result in _ranked([*ours, *front(rivals)]):
+        figures = [*_shared(result), f"{result.flash / 1000:.1f}"]
+        if result in ours:
+            yield [f"edgehar `{result.name}`", *figures, ""]
+        else:
+            tool = result.family.split()[0]
+            yield [f"{tool}, {result.name}", *figures, _worded(verdict(result, ours))]
+
+
+def every_row(ours: Sequence[Result], rivals: Sequence[Result]) -> Iterator[list[object]]:
+    judged = front(rivals)
+    for result in _ranked([*ours, *rivals]):
+        figures, choice = result.figures, ["", "", "", ""]
+        if trial := result.trial:
+            settings = trial.design.augmentation, *trial.design.smoothing
+            choice = [points(trial.accuracy), *map(str, settings)]
         yield [
-            _title(rival),
-            f"`{size.name}`",
-            f"{points(size.accuracy)} / {points(rival.accuracy)}",
-            f"{points(size.joined)} / {points(rival.joined)}",
-            *(f"{ratio:.2f}" for ratio in ratios),
-            outcome,
+            *(result.family, result.name, *_shared(result), result.flash, result.ram),
+            *(points(figures.fresh), f"{figures.flips:.1f}", points(figures.other_sensor)),
+            *(round(result.smallest.instructions), result.fastest.flash),
+            _worded(verdict(result, ours)) if result in judged else "",
+            *choice,
         ]
 
 
-def _beats(one: Result, other: Result) -> bool:
-    cheaper = one.instructions <= other.instructions and one.flash <= other.flash
-    return cheaper and one.accuracy > other.accuracy
+def _ranked(results: Sequence[Result]) -> list[Result]:
+    return sorted(results, key=lambda result: -result.mean)
 
 
-def _title(result: Result) -> str:
-    return f"{result.family}: {result.name}"
+def _shared(result: Result) -> list[str]:
+    accuracies = result.mean, result.figures.recorded, result.figures.joined
+    return [*map(points, accuracies), f"{result.instructions:,.0f}"]
+
+
+def _worded(found: Verdict) -> str:
+    if found.outcome is Outcome.MATCHED:
+        return f"matched by `{found.against.name}`"
+    return f"**{found.outcome.value}** than `{found.against.name}`"
