@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -39,11 +40,15 @@ def bout_figures(model: Model, recordings: Sequence[Recording]) -> list[float]:
 
 
 def found_and_true(bouts: Bouts, background: int) -> list[str]:
-    """Of the gestures made, and of those reported, the share that meets one of its kind."""
-    right, shares = bouts.truth == bouts.answer, []
-    for codes in (bouts.truth, bouts.answer):
-        runs, gesture = bouts.runs(codes), codes != background
-        shares.append(len(set(runs[gesture & right])) / len(set(runs[gesture])))
+    """Of the gestures made, and of those reported, the share that meets one on the other side.
+
+    First it may be of any kind, and then it must be of the same.
+    """
+    sides, shares = (bouts.truth, bouts.answer), []
+    either = (bouts.truth != background) & (bouts.answer != background)
+    for met, codes in product((either, either & (bouts.truth == bouts.answer)), sides):
+        runs = bouts.runs(codes)
+        shares.append(len(set(runs[met])) / len(set(runs[codes != background])))
     return [points(share) for share in shares]
 
 
@@ -71,7 +76,8 @@ def publish_gestures() -> None:
         [way.capitalize(), *found_and_true(Bouts.joined(parts), background)]
         for way, parts in zip(WAYS, zip(*tried, strict=True), strict=True)
     ]
-    publish(PAGE, "gestures", ("Bouts", "Found", "True"), rows)
+    header = ("Bouts", "Found", "True", "Found, same kind", "True, same kind")
+    publish(PAGE, "gestures", header, rows)
 
 
 def main() -> None:

@@ -22,7 +22,9 @@ def validation_caveat(model: Model) -> str | None:
 
 
 def unknown_caveat(model: Model) -> str | None:
-    if CATCH_ALLS & {name.lower() for name in model.classes}:
+    # Low confidence adds the class too, but a model is sure of most motion that it never saw.
+    by_doubt = model.settings.get("min_confidence") and not model.settings.get("reject")
+    if CATCH_ALLS & {name.lower() for name in model.classes[: -1 if by_doubt else None]}:
         return None
     return (
         "this model has no answer for other motion, and will call all of it one of its "

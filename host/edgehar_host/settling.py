@@ -15,6 +15,8 @@ from edgehar_host.settings import check_range
 
 # Half of a short bout, so that one still stands if the model finds only part of it.
 SHORT_QUANTILE, SHARE = 0.25, 0.5
+# Of the mean bout of any class. Among quick changes, even a long gesture is found only in pieces.
+SHARE_OF_MEAN = 1 / 3
 LONGEST_LEARNED = 4.0  # seconds; more would gain little, and keep the LEDs and events waiting
 LONGEST_GIVEN = 20.0  # a diary cannot hold back much more, since power may fail
 
@@ -48,4 +50,5 @@ def settling_record(model: Model) -> dict[str, Any]:
 
 def _learned(data: Dataset, code: int) -> float:
     lengths = [len(bout.samples) for bout in data.bouts if bout.code == code]
-    return min(SHARE * float(np.quantile(lengths, SHORT_QUANTILE)) / data.rate, LONGEST_LEARNED)
+    own = SHARE * float(np.quantile(lengths, SHORT_QUANTILE)) / data.rate
+    return min(own, SHARE_OF_MEAN * data.labelled_seconds / len(data.bouts), LONGEST_LEARNED)

@@ -1,7 +1,6 @@
 """Check the data, fit on everyone, then fit again without some people to validate on them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import asdict, replace
 from numbers import Integral
 from statistics import median
@@ -29,6 +28,7 @@ from edgehar_host.methods.recurrent.recipe import RecurrentRecipe
 from edgehar_host.settings import check_range
 from edgehar_host.settling import check_settle, settling_for, settling_record
 from edgehar_host.validation import Split, distorted_caught, measure
+from edgehar_host.workers import one_thread
 
 MOST_CLASSES = 32
 FEWEST_SECONDS = 5.0  # of each class
@@ -122,7 +122,7 @@ def train(
         settling = settling_for(method, data, settle)
         return replace(_model(recipe, data, seed, method), settling=settling, counting=counting)
 
-    with _one_thread():
+    with one_thread():
         if budget is None:
             model = complete(final, final.fit(data, seed))
         else:
@@ -138,7 +138,7 @@ def train(
         if auto_window:  # the window too is chosen without the part held out
             recipe = with_recommended_window(recipe, split.seen, sets)
             _check_enough(seen, recipe.shortest_bout(rate))
-        with _one_thread():
+        with one_thread():
             method, others = recipe.fit_with_alternatives(seen, seed)
         rivals = {flags: _model(recipe, seen, seed, other) for flags, other in others.items()}
         validation = measure(split, _model(recipe, seen, seed, method), rivals)
@@ -159,7 +159,7 @@ def _check_settings(recipe: object, budget: object, seed: int) -> None:
 
 
 def _with_background(data: Dataset, background: Sequence[Recording], recipe: Recipe) -> Dataset:
-    if not (isinstance(recipe, RecurrentRecipe) and recipe.reject):
+    if not recipe.learns_unknown:
         raise InputError("--background teaches the answer 'unknown'; add --reject 0.05")
     stretches = as_stretches(background)
     for recording in stretches:
@@ -215,13 +215,6 @@ def _split(
         kind,
     )
     return None
-
-
-def _one_thread() -> AbstractContextManager[object]:
-    """Sums, and so the model, would depend on the count of cores."""
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1)
 
 
 def _model(recipe: Recipe, data: Dataset, seed: int, method: Method) -> Model:

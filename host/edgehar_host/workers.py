@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from edgehar.errors import InputError
@@ -52,9 +52,14 @@ def in_parallel(jobs: Sequence[tuple[Any, ...]], doing: str) -> list[Any]:
     return list(progress(results, doing, len(jobs)))
 
 
-def _on_one_core(function: Callable[..., Any], *arguments: Any) -> Any:
+def one_thread() -> AbstractContextManager[object]:
+    """Sums, and so the model, would otherwise depend on the count of cores."""
     import scipy.linalg  # noqa: F401 (only libraries already loaded can be limited)
     from threadpoolctl import threadpool_limits
 
-    with threadpool_limits(1):  # sums, and so the model, would depend on the count of cores
+    return threadpool_limits(1)
+
+
+def _on_one_core(function: Callable[..., Any], *arguments: Any) -> Any:
+    with one_thread():
         return function(*arguments)

@@ -78,6 +78,15 @@ def test_brief_activities_settle_sooner_and_unknown_last(window):
     assert settling_for(window.method, data, None).leads == (8, 2, 1, 8)
 
 
+def test_among_quick_changes_even_the_longest_activity_settles_soon(window):
+    codes = np.repeat(4 * [0, 1, 2], 4 * [7 * 50, 50, 50])
+    recording = Recording(
+        np.arange(len(codes)) / 50, np.zeros((len(codes), 3)), labels=Labels(CLASSES, codes)
+    )
+    data = Dataset.of([recording], CLASSES, 50, recording.channels)
+    assert settling_for(window.method, data, None).leads == (2, 1, 1, 2)
+
+
 def test_the_time_can_be_set_or_turned_off(cli, saved, tmp_path):
     data, models = saved(synthetic.recording()), {}
     for seconds in (0, 1.5):

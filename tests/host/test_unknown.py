@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from edgehar import InputError, Labels, predict
 from edgehar.channels import ACCELEROMETER
+from edgehar.models.caveats import unknown_caveat
 from edgehar.recordings.writer import write_plain_csv
 from edgehar_host import RecurrentRecipe, train
 from edgehar_host.data.dataset import Dataset
@@ -95,6 +96,11 @@ def test_train_and_export_say_whether_there_is_an_answer_for_other_motion(cli, s
     trained = cli(*flags, "--reject", "0.05", "--background", tmp_path / "life.csv")
     assert "% of distorted copies" in trained.out and "0.1 minutes of background" in trained.err
     assert "no answer" not in trained.out + cli("export", path, "-o", tmp_path / "b").err
+
+
+def test_low_confidence_alone_is_no_answer_for_other_motion(model):
+    assert unknown_caveat(replace(model, settings={"min_confidence": 0.7}))
+    assert not unknown_caveat(replace(model, settings={"min_confidence": 0.7, "reject": 0.1}))
 
 
 @pytest.mark.parametrize("any_way_up", [False, True])

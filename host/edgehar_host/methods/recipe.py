@@ -45,6 +45,11 @@ class Recipe(ABC):
         """Whether the user has said that the sensor may be worn at any angle."""
         return False
 
+    @property
+    def learns_unknown(self) -> bool:
+        """Whether it learns from examples of other motion, which a background adds to."""
+        return False
+
     def usual_rate(self, data_rate: int) -> int:
         """The model's rate, unless the user gives one."""
         return model_rate(data_rate)

@@ -89,6 +89,10 @@ class RecurrentRecipe(Recipe):
     def any_way_up(self) -> bool:
         return self.wearing is not None and WEARING[self.wearing].turned > 0
 
+    @property
+    def learns_unknown(self) -> bool:
+        return bool(self.reject)
+
     def shortest_bout(self, rate: int) -> int:
         return framing(FRAME_SECONDS, rate)[0]
 
