@@ -1,7 +1,7 @@
 """A gated recurrent network. The fixed-point twin is firmware/runtime/ehar_recurrent.c."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Gru:
     `candidate`, are first for the embedding and then for the state.
     """
 
+    gates_a_unit: ClassVar[int] = 2
+
     mean: Floats
     deviation: Floats
     dense: Layer | None
@@ -46,7 +48,7 @@ class Gru:
         rows = self.width + self.units
         require(
             (self.dense is None or len(self.dense.weights) == len(self.mean))
-            and self.gates.weights.shape == (rows, 2 * self.units)
+            and self.gates.weights.shape == (rows, self.gates_a_unit * self.units)
             and self.candidate.weights.shape == (rows, self.units),
             "layers that fit together",
         )
@@ -83,6 +85,14 @@ class Gru:
         return states @ self.output.weights + self.output.bias, newest
 
 
+@stored_as("update_gated")
+@dataclass(frozen=True, eq=False)
+class UpdateGated(Gru):
+    """Its units have no reset gate (Collins et al. 2017), so the same work buys more of them."""
+
+    gates_a_unit: ClassVar[int] = 1
+
+
 def step(state: Any, drives: Any, feedback: Any) -> Any:
     """The next state. Training runs this on JAX's arrays, so it uses operators alone.
 
@@ -91,7 +101,8 @@ def step(state: Any, drives: Any, feedback: Any) -> Any:
     """
     units = state.shape[-1]
     gates = (1 + _squash((drives[0] + state @ feedback[0]) / 2)) / 2
-    candidate = _squash(drives[1] + (gates[..., units:] * state) @ feedback[1])
+    seen = gates[..., units:] * state if gates.shape[-1] > units else state
+    candidate = _squash(drives[1] + seen @ feedback[1])
     update = LEAST_UPDATE + (1 - LEAST_UPDATE) * gates[..., :units]
     return state + update * (candidate - state)
 

@@ -57,7 +57,7 @@ def rounded_gru(network: Gru) -> Gru:
             weights[: len(stretch)] *= stretch[:, None]
         return Layer(_to_int8(weights), old.bias)
 
-    return Gru(
+    return type(network)(
         network.mean,
         network.deviation * stretch,
         layer(network.dense, takes_features=True) if network.dense else None,

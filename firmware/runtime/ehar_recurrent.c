@@ -54,11 +54,11 @@ static void advance(const ehar_recurrent *method, int16_t *seen, int16_t *sums)
     size_t i = 0;
 
     ehar_dot(&method->gates, inputs, sums);
-    do {
-        seen[i] = (int16_t)(ehar_multiply_add(ONE + squashed(resets, i), state[i], 4 * ONE) >> 17);
-    } while (++i != units);
+    for (size_t left = method->gates.outputs - units; left-- != 0;) {
+        const int32_t share = ONE + squashed(resets, left);
+        seen[left] = (int16_t)(ehar_multiply_add(share, state[left], 4 * ONE) >> 17);
+    }
     ehar_dot(&method->candidate, inputs, candidates);
-    i = 0;
     do {
         /* LEAST_UPDATE + 63 / 64 of (ONE + update) / 2, rounded */
         const int32_t share =

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const ehar_scaling *scaling;
     ehar_layer dense; /* it has no outputs if the standardised features are the embedding */
-    ehar_layer gates; /* each unit's update gate, then each one's reset gate */
+    ehar_layer gates; /* each unit's update gate, then each one's reset gate if it has one */
     ehar_layer candidate;
     ehar_layer output;
     uint16_t hold; /* both out of EHAR_CERTAIN */
