@@ -12,6 +12,9 @@ from edgehar_host.data.dataset import Bout, Dataset
 TEMPO, VIGOUR, CALM = (0.45, 1.1), (0.8, 2.0), (-4.5, -1.5)
 DEGREES = (50, 180)
 SHAKE, KNOTS = np.log([0.06 / 8, 1 / 8]), np.log([1, 25])  # 60 mg to 1 g; turns a second
+BEAT, BEAT_SIZE = np.log([0.8, 6]), np.log([0.04 / 8, 0.8 / 8])  # Hz; 40 to 800 mg
+HARMONICS, WANDER = 4, 0.1  # of a beat; the deviation of the logarithm of its rate
+HURRY, HURRIED_VIGOUR = (0.8, 2.05), (-1, 0.7)
 HESITATION = 0.9  # the deviation of a tempo that changes each second, about a mean of 0.5
 GRAVITY_SECONDS = 2
 LEAST_MOTION = 0.04 / 8  # 40 mg: the tempo and vigour of a stiller activity mean nothing
@@ -25,9 +28,11 @@ class Distorter:
         self._rate, self._any_way_up, self._rng = data.rate, any_way_up, rng
         self._all = [[b for b in data.bouts if b.code == c] for c in range(len(data.classes))]
         self._moving = [bouts for bouts in self._all if self._motion(bouts) > LEAST_MOTION]
-        self._kinds: list[Callable[[int], Floats]] = [self._shaken]
+        self._kinds: list[Callable[[int], Floats]] = [self._shaken, self._fidgeting]
+        self._kinds += 2 * [self._beating]  # other rhythms are what is most often mistaken
         if self._moving:
-            self._kinds += [self._tempo, self._hesitant, self._vigour, self._skewed, self._mixed]
+            self._kinds += [self._tempo, self._hurried, self._hesitant]
+            self._kinds += [self._vigour, self._skewed, self._mixed]
         if not any_way_up:
             self._kinds.append(self._turned)
         if not any_way_up or len(self._moving) == len(self._all):
@@ -44,11 +49,16 @@ class Distorter:
     def _tempo(self, length: int) -> Floats:
         return self._played(np.full(length, self._factor(TEMPO)))
 
+    def _hurried(self, length: int) -> Floats:
+        """A known swing at the pace of brushing or scrubbing."""
+        places = np.arange(length) * np.exp(self._rng.uniform(*HURRY))
+        gravity, swing = self._parts(self._moving, int(places[-1]) + 2)
+        vigour = np.exp(self._rng.uniform(*HURRIED_VIGOUR))
+        return _resting(gravity[:length]) + vigour * _interpolated(swing, places)
+
     def _hesitant(self, length: int) -> Floats:
         """Motion that pauses, hurries and turns back, as most of daily life does."""
-        knots = np.arange(0, length + self._rate, self._rate)
-        tempos = self._rng.normal(0.5, HESITATION, len(knots))
-        return self._played(np.interp(np.arange(length), knots, tempos))
+        return self._played(0.5 + HESITATION * self._drift(length, seconds=1))
 
     def _vigour(self, length: int) -> Floats:
         gravity, swing = self._parts(self._moving, length)
@@ -70,6 +80,23 @@ class Distorter:
         pace = min(1, np.exp(self._rng.uniform(*KNOTS)) / self._rate)
         return _resting(samples) + _interpolated(knots, np.arange(length) * pace)
 
+    def _fidgeting(self, length: int) -> Floats:
+        """The same in fits and starts."""
+        samples = self._shaken(length)
+        mean, vigour = samples.mean(axis=0), np.exp(self._drift(length, seconds=0.5) - 1)
+        return mean + vigour[:, None] * (samples - mean)
+
+    def _beating(self, length: int) -> Floats:
+        """A known posture with a rhythm of any rate, shape and direction."""
+        rng, samples = self._rng, self._piece(self._all, length)
+        beat = np.exp(rng.uniform(*BEAT)) / self._rate  # turns a sample
+        turns = np.cumsum(beat * np.exp(WANDER * self._drift(length, seconds=1)))[:, None]
+        swing = np.zeros(samples.shape)
+        for harmonic in range(1, min(HARMONICS, int(0.5 / beat)) + 1):
+            sizes = rng.normal(size=samples.shape[1]) * rng.random() ** (harmonic - 1)
+            swing += sizes * np.sin(2 * np.pi * (harmonic * turns + rng.random(len(sizes))))
+        return _resting(samples) + np.exp(rng.uniform(*BEAT_SIZE)) * swing
+
     def _turned(self, length: int) -> Floats:
         return self._turn(self._piece(self._all, length))
 
@@ -87,6 +114,11 @@ class Distorter:
         played = _interpolated(self._piece(self._moving, int(places.max()) + 2), places)
         played[:, 3:] *= tempos[:, None]  # the gyroscope
         return played
+
+    def _drift(self, length: int, seconds: float) -> Floats:
+        """Standard normal values, that many seconds apart, joined by straight lines."""
+        places = np.arange(length) / (seconds * self._rate)
+        return _interpolated(self._rng.normal(size=(int(places[-1]) + 2, 1)), places)[:, 0]
 
     def _piece(self, classes: list[list[Bout]], length: int) -> Floats:
         return piece(classes[self._rng.integers(len(classes))], length, self._rng)
