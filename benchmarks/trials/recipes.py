@@ -1,6 +1,7 @@
 """The recipes that several benchmarks train, by the names under which their models are kept."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from edgehar.methods import Method
 from edgehar_host import (
@@ -12,10 +13,11 @@ from edgehar_host import (
 )
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.methods.recipe import Recipe
-from edgehar_host.methods.recurrent.sizes import SIZES, USUAL_SIZE
+from edgehar_host.methods.recurrent.recipe import DesignedRecipe
+from edgehar_host.methods.recurrent.sizes import DESIGNS, SIZES, USUAL_SIZE, size_of
 
-# The default method's sizes, largest first, by the names of their models.
-SIZE_OF = {"default" if size == USUAL_SIZE else size: size for size in SIZES}
+# The default method's designs, largest first, by the names of their models.
+SIZE_OF = {"default" if size == USUAL_SIZE else size: size for size in DESIGNS}
 RECIPES: dict[str, Recipe] = {
     "default": RecurrentRecipe(),
     **{size: RecurrentRecipe(size=size) for size in SIZES if size != USUAL_SIZE},
@@ -33,16 +35,16 @@ RECIPES: dict[str, Recipe] = {
 
 
 def sharing_one_search(names: Sequence[str]) -> list[Recipe]:
-    """Recipes for these sizes, of which only the first searches for how the sensor was worn.
+    """Recipes for these designs, of which only the first searches for how the sensor was worn.
 
     Train them all on the same data, with the same seed.
     """
-    sizes, fitted = [SIZE_OF[name] for name in names], dict[str, Method]()
+    searched = []
 
-    class Sharing(RecurrentRecipe):
+    class Sharing(DesignedRecipe):
         def fit(self, data: Dataset, seed: int) -> Method:
-            if not fitted:
-                fitted.update(zip(sizes, self.fit_sizes(data, seed, sizes), strict=True))
-            return fitted[self.size or USUAL_SIZE]
+            if not searched:
+                searched.append(self._plan(data, seed))
+            return self._fit(replace(searched[0], design=self.design), data)
 
-    return [Sharing(size=None if name == "default" else name) for name in names]
+    return [Sharing(size=size_of(SIZE_OF[name]), design=SIZE_OF[name]) for name in names]

@@ -4,7 +4,7 @@ Each sensor gives five signals: its three axes, and its motion along and across 
 two do not depend on which way round the sensor is worn.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import ClassVar, Self
 
@@ -57,6 +57,9 @@ class SelectedFeatures:
             for a, b in (pairs if kind >= Kind.COUPLING else singles)
         ]
         return cls(*levels.lags_for(rate / cls.stride), np.array(rows, np.int32))
+
+    def only(self, columns: Ints) -> Self:
+        return replace(self, table=self.table[columns])
 
     def describe(self, frames: Floats) -> Floats:
         used = frames[..., (frames.shape[-2] - 1) % self.stride :: self.stride, :]

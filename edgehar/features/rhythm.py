@@ -5,7 +5,7 @@ from itself one period earlier, so its profile of differences over the lags dips
 average magnitude difference function (Ross et al. 1974): an autocorrelation with no products.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Self
 
@@ -61,6 +61,13 @@ class RhythmFeatures:
     def memory_shift(self) -> int:
         """The profiles are running averages over 2 to this power of frames, which is about 2 s."""
         return 2 if 2 * self.points > MOST_POINTS else 3
+
+    def only(self, columns: Ints) -> Self | SelectedFeatures:
+        """With nothing of the rhythm among them, the firmware will not carry its code."""
+        count = len(self.measures.table)
+        measures = self.measures.only(columns[columns < count])
+        table = self.table[columns[columns >= count] - count]
+        return replace(self, measures=measures, table=table) if len(table) else measures
 
     def describe(self, frames: Floats) -> Floats:
         """(..., consecutive frames, samples, channels), as from the start of a stream."""

@@ -58,25 +58,33 @@ def installed_meter() -> Meter:
     return entry_points(group="edgehar.services")["meter"].load()
 
 
-def first_that_fits(
-    budget: Budget, models: Iterable[Model], recordings: Sequence[Recording], meter: Meter
-) -> tuple[Model, Mapping[str, float]]:
-    """The model and its cost, which is measured on the middles of some of `recordings`."""
-    sample = []
-    for recording in recordings[:: -(-len(recordings) // SAMPLE_RECORDINGS)]:
-        spare = max(0, len(recording.time) - round(SAMPLE_SECONDS * recording.rate))
-        sample.append(recording.part(spare // 2, len(recording.time) - spare // 2))
-    limits, costs = budget._limits(), []
-    for model in models:
-        cost = meter(model, sample, budget.cpu)
-        log.info("It needs %s", _flags(cost))
-        if all(cost[name] <= limit for name, limit in limits.items()):
-            return model, cost
-        costs.append(cost)
-    smallest = min(costs, key=lambda cost: max(cost[n] / limit for n, limit in limits.items()))
-    raise InputError(
-        f"no model fits the budget on {budget.cpu}; the smallest needs {_flags(smallest)}"
-    )
+class Gauge:
+    """Holds models to a budget. They are measured on the middles of some of `recordings`."""
+
+    def __init__(self, budget: Budget, recordings: Sequence[Recording], meter: Meter) -> None:
+        self._limits, self._cpu, self._meter = budget._limits(), budget.cpu, meter
+        self._sample = []
+        for recording in recordings[:: -(-len(recordings) // SAMPLE_RECORDINGS)]:
+            spare = max(0, len(recording.time) - round(SAMPLE_SECONDS * recording.rate))
+            self._sample.append(recording.part(spare // 2, len(recording.time) - spare // 2))
+
+    def fits(self, model: Model) -> bool:
+        return self._excess(self._meter(model, self._sample, self._cpu)) <= 1
+
+    def first_that_fits(self, models: Iterable[Model]) -> tuple[Model, Mapping[str, float]]:
+        """The model and its cost."""
+        costs = []
+        for model in models:
+            cost = self._meter(model, self._sample, self._cpu)
+            log.info("It needs %s", _flags(cost))
+            if self._excess(cost) <= 1:
+                return model, cost
+            costs.append(cost)
+        smallest = _flags(min(costs, key=self._excess))
+        raise InputError(f"no model fits the budget on {self._cpu}; the smallest needs {smallest}")
+
+    def _excess(self, cost: Mapping[str, float]) -> float:
+        return max((cost[name] / limit for name, limit in self._limits.items()), default=0)
 
 
 def _flags(cost: Mapping[str, float]) -> str:

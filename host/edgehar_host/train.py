@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from numbers import Integral
 from statistics import median
-from typing import Any
 
 from edgehar.channels import ACCELEROMETER, FULL_SCALE, channel_names
 from edgehar.errors import InputError
@@ -18,7 +17,7 @@ from edgehar.recordings.recording import Recording, as_stretches
 from edgehar.recordings.resampler import SLOWEST_RATE, check_rate
 from edgehar.recordings.selection import select_classes
 from edgehar.text import brief, listing, natural_order
-from edgehar_host.budget import Budget, first_that_fits, installed_meter
+from edgehar_host.budget import Budget, Gauge, installed_meter
 from edgehar_host.counting import check_countable, counting_record, learn_counting
 from edgehar_host.data.dataset import Dataset, by_person
 from edgehar_host.data.splits import HELD_OUT_SHARE, validation_groups
@@ -127,7 +126,8 @@ def train(
             model = complete(final, final.fit(data, seed))
         else:
             model, chosen = _fit_within(budget, final, data, seed, recordings, complete)
-            recipe = replace(recipe, **chosen)  # validation must describe the size that is shipped
+            if not auto_window:  # validation must describe the design that is shipped
+                recipe = chosen
     training |= settling_record(model)
     if len(model.classes) > len(names):
         training["distorted_caught"] = distorted_caught(model, data, seed)
@@ -236,16 +236,19 @@ def _fit_within(
     seed: int,
     recordings: Sequence[Recording],
     complete: Callable[[Recipe, Method], Model],
-) -> tuple[Model, dict[str, Any]]:
-    """The best model that fits, and the settings that the budget chose."""
-    tried = []
+) -> tuple[Model, Recipe]:
+    """The best model that fits, and the recipe that makes it."""
+    gauge, tried = Gauge(budget, recordings, installed_meter()), []
+
+    def may_fit(recipe: Recipe, method: Method) -> bool:
+        return gauge.fits(_model(recipe, data, seed, method))
 
     def models() -> Iterator[Model]:
-        for chosen, method in recipe.candidates(data, seed):
+        for chosen, method in recipe.candidates(data, seed, may_fit):
             tried.append(chosen)
-            yield complete(replace(recipe, **chosen), method)
+            yield complete(chosen, method)
 
-    model, cost = first_that_fits(budget, models(), recordings, installed_meter())
+    model, cost = gauge.first_that_fits(models())
     return replace(model, training={"budget": asdict(budget), "cost": dict(cost)}), tried[-1]
 
 

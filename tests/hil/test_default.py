@@ -9,9 +9,12 @@ import pytest
 from edgehar import InputError, load_model
 from edgehar.features.measures import SIGNALS
 from edgehar_hil import replay
+from edgehar_hil.meter import measure
 from edgehar_hil.targets import TargetOptions, open_target
 from edgehar_host import Budget, RecurrentRecipe, train
-from edgehar_host.budget import first_that_fits
+from edgehar_host.budget import Gauge
+from edgehar_host.data.dataset import Dataset
+from edgehar_host.methods.recurrent.network import Plan
 from tests import synthetic
 from tests.tools import need
 
@@ -97,8 +100,22 @@ def test_a_budget_is_met_or_the_smallest_cost_is_named(cli, saved, tmp_path):
     assert not (tmp_path / "m").exists()
     smallest = re.search("--flash.*", refusal.err)[0].split()
     assert cli("train", *flags, *smallest).status == 0
+    assert load_model(tmp_path / "m").settings["design"] == "micro-"
     cost = replay(load_model(tmp_path / "m"), [synthetic.recording(0, seconds=15)], "cortex-m4")
     assert 1000 < cost.flash_bytes <= int(smallest[1])
+
+
+@pytest.mark.parametrize("name", ["recurrent", "half_rate"])
+def test_a_design_is_ruled_out_by_a_stand_in_that_costs_less_than_its_fit(request, stranger, name):
+    model = request.getfixturevalue(name)
+    data = Dataset.of([stranger], model.classes, model.rate, model.channels)
+    design = model.settings.get("size", "medium")
+    cheapest = Plan(model.method.frame_length, {}, design, seed=0).cheapest(data)
+    method = replace(model.method, features=cheapest.features, network=cheapest.network)
+    least, real = (
+        measure(m, [stranger], "cortex-m4") for m in (replace(model, method=method), model)
+    )
+    assert all(real[cost] / 3 < least[cost] < real[cost] for cost in real)
 
 
 def test_the_best_model_that_fits_wins(stranger):
@@ -109,7 +126,9 @@ def test_the_best_model_that_fits_wins(stranger):
     }
 
     def choice(**limits):
-        return first_that_fits(Budget(**limits), costs, [stranger], lambda name, *_: costs[name])[0]
+        return Gauge(Budget(**limits), [stranger], lambda name, *_: costs[name]).first_that_fits(
+            costs
+        )[0]
 
     assert [choice(flash=900), choice(flash=899), choice(flash=899, ram=49)] == list(costs)
     with pytest.raises(InputError, match="--flash 100 --ram 40"):

@@ -157,11 +157,11 @@ FIT_ON_CORES = """
 import os, sys
 os.sched_setaffinity(0, map(int, sys.argv[1:]))
 import numpy as np
-from edgehar_host.fitting.gru import Sequences, Shape, fit_gru
+from edgehar_host.fitting.gru import Schedule, Sequences, Shape, fit_gru
 rng = np.random.default_rng(0)
 inputs, targets = rng.random((64, 40, 40), "f"), rng.integers(6, size=(64, 40))
 examples = Sequences(inputs, targets, np.ones((64, 40), "f"))
-network, _ = fit_gru(examples, Shape(40, 48, 48, 6), np.ones_like, 10, 0.1, seed=0)
+network, _ = fit_gru(examples, Shape(40, 48, 48, 6), np.ones_like, Schedule(10, 0.01, 0.1), seed=0)
 print(network.gates.weights.tobytes().hex())
 """
 

@@ -84,9 +84,9 @@ def test_calibration_error_worked_by_hand():
 
 def test_validation_describes_the_size_that_a_budget_chose(monkeypatch):
     class Ladder(WindowRecipe):
-        def candidates(self, data, seed):
+        def candidates(self, data, seed, may_fit):
             for window in (2.0, 1.0):
-                yield {"window": window}, WindowRecipe(window=window).fit(data, seed)
+                yield WindowRecipe(window=window), WindowRecipe(window=window).fit(data, seed)
 
     def meter(model, recordings, cpu):
         """The longer window would fit, were it trained without the person held out."""

@@ -9,7 +9,7 @@ import numpy as np
 import optax
 
 from edgehar.arrays import Bools, Floats, Ints
-from edgehar.classifiers.gru import Gru, Layer, step
+from edgehar.classifiers.gru import Gru, Layer, UpdateGated, step
 from edgehar.classifiers.network import INPUT_LIMIT, standardise
 from edgehar.progress import progress
 from edgehar_host.fitting.device import single_core
@@ -17,8 +17,8 @@ from edgehar_host.fitting.linear import deviations
 from edgehar_host.fitting.pruning import Pruner, Savings
 
 BATCH = 32  # clips
-PEAK_RATE, WARM_UP_STEPS = 0.015, 20
-WEIGHT_DECAY = 0.12
+WARM_UP_STEPS = 20
+WEIGHT_DECAY = 0.0018  # the share that a hidden layer's weights lose in a step at the peak rate
 # This share of clips go on from the state that another clip left, as after hours of wear.
 CARRIED = 0.3
 PRUNING = (0.2, 0.55)  # the part of the training over which features are dropped, one at a time
@@ -30,7 +30,7 @@ Parameters = dict[str, jax.Array]
 # compiled step serves a training of any length.
 _OPTIMISER = optax.chain(
     optax.clip_by_global_norm(1.0),
-    optax.contrib.muon(1.0, beta=0.9, adam_b2=0.99, weight_decay=WEIGHT_DECAY, consistent_rms=0.25),
+    optax.contrib.muon(1.0, beta=0.9, adam_b2=0.99, consistent_rms=0.25),
 )
 
 
@@ -40,6 +40,18 @@ class Shape:
     dense: int  # 0 for no dense layer
     units: int
     outputs: int
+
+
+@dataclass(frozen=True)
+class Schedule:
+    steps: int
+    rate: float  # at its peak
+    noise: float  # on each feature, in deviations: one draw for a clip, and one for each frame
+
+    def pace(self, done: int) -> float:
+        """The share of the peak rate."""
+        cosine = (1 + np.cos(np.pi * done / self.steps)) / 2
+        return min(1, (done + 1) / WARM_UP_STEPS) * cosine
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +64,10 @@ class Sequences:
 
 
 def fit_gru(
-    examples: Sequences, shape: Shape, savings: Savings, steps: int, noise: float, seed: int
+    examples: Sequences, shape: Shape, savings: Savings, schedule: Schedule, seed: int
 ) -> tuple[Gru, Ints]:
-    """The network, and the features that it kept.
-
-    `noise` is added to each feature, in deviations: one draw for a clip, and one for each frame.
-    """
-    rng = np.random.default_rng(seed)
+    """The network, and the features that it kept."""
+    rng, steps, noise = np.random.default_rng(seed), schedule.steps, schedule.noise
     mean = examples.features.mean(axis=(0, 1), dtype=float)
     deviation = deviations(examples.features.reshape(-1, len(mean)))
     features = standardise(examples.features, mean, deviation).astype(np.float32)
@@ -77,18 +86,14 @@ def fit_gru(
             batch += noise * rng.standard_normal((BATCH, 1, count), np.float32)
             arrays = (batch * pruner.kept, examples.targets[rows], examples.weights[rows])
             state = np.asarray(state) * (rng.random((BATCH, 1)) < CARRIED)
+            rates = schedule.pace(done) * np.array([schedule.rate, WEIGHT_DECAY])
             parameters, moments, state = _update(
-                parameters, moments, state, *(a.swapaxes(0, 1) for a in arrays), _rate(done, steps)
+                parameters, moments, state, *(a.swapaxes(0, 1) for a in arrays), rates
             )
             pruned = np.interp((done + 1) / steps, PRUNING, (0, count - shape.features))
             while (~pruner.kept).sum() < round(pruned):
                 parameters = _without_one_feature(parameters, pruner)
     return _network(parameters, pruner.kept, mean, deviation), np.flatnonzero(pruner.kept)
-
-
-def _rate(done: int, steps: int) -> np.float32:
-    cosine = (1 + np.cos(np.pi * done / steps)) / 2
-    return np.float32(PEAK_RATE * min(1, (done + 1) / WARM_UP_STEPS) * cosine)
 
 
 def _initial(features: int, shape: Shape, rng: np.random.Generator) -> Parameters:
@@ -97,10 +102,10 @@ def _initial(features: int, shape: Shape, rng: np.random.Generator) -> Parameter
 
     units = shape.units
     arrays = {
-        "drive": weights(shape.dense or features, 3 * units, 0.7),
+        "drive": weights(shape.dense or features, 2 * units, 0.7),
         # The update gates start at time scales from one frame to about a dozen.
-        "drive_bias": np.pad(np.linspace(-2.5, 1.5, units), (0, 2 * units)),
-        "gate_feedback": weights(units, 2 * units, 0.5),
+        "drive_bias": np.pad(np.linspace(-2.5, 1.5, units), (0, units)),
+        "gate_feedback": weights(units, units, 0.5),
         "candidate_feedback": weights(units, units, 0.5),
         "output": weights(units, shape.outputs, 1).ravel(),  # flat, as Muon is for hidden layers
         "output_bias": np.zeros(shape.outputs),
@@ -132,7 +137,7 @@ def _loss(
         state = step(state, drives, feedback)
         return state, state
 
-    state, states = jax.lax.scan(advance, state, jnp.split(drive, [2 * units], axis=2))
+    state, states = jax.lax.scan(advance, state, jnp.split(drive, 2, axis=2))
     logits = states.reshape(-1, units) @ parameters["output"].reshape(units, -1)
     truth = jax.nn.one_hot(targets.ravel(), len(parameters["output_bias"]))
     losses = optax.softmax_cross_entropy(logits + parameters["output_bias"], truth)
@@ -150,11 +155,16 @@ def _update(
     features: jax.Array,
     targets: jax.Array,
     weights: jax.Array,
-    rate: jax.Array,
+    rates: jax.Array,
 ) -> tuple[Parameters, optax.OptState, jax.Array]:
     gradients, state = jax.grad(_loss, has_aux=True)(parameters, state, features, targets, weights)
     changes, moments = _OPTIMISER.update(gradients, moments, parameters)
-    return {name: parameters[name] + rate * changes[name] for name in parameters}, moments, state
+    rate, decay = rates
+    updated = {
+        name: old * (1 - decay * (old.ndim == 2)) + rate * changes[name]
+        for name, old in parameters.items()
+    }
+    return updated, moments, state
 
 
 def _without_one_feature(parameters: Parameters, pruner: Pruner) -> Parameters:
@@ -171,8 +181,8 @@ def _network(parameters: Parameters, kept: Bools, mean: Floats, deviation: Float
     arrays[first] = arrays[first][kept]
     units = len(arrays["candidate_feedback"])
     feedback = np.hstack([arrays["gate_feedback"], arrays["candidate_feedback"]])
-    weights = np.split(np.vstack([arrays["drive"], feedback]), [2 * units], axis=1)
-    gates, candidate = map(Layer, weights, np.split(arrays["drive_bias"], [2 * units]))
+    weights = np.split(np.vstack([arrays["drive"], feedback]), 2, axis=1)
+    gates, candidate = map(Layer, weights, np.split(arrays["drive_bias"], 2))
     dense = Layer(arrays["dense"], arrays["dense_bias"]) if "dense" in arrays else None
     output = Layer(arrays["output"].reshape(units, -1), arrays["output_bias"])
-    return Gru(mean[kept], deviation[kept], dense, gates, candidate, output)
+    return UpdateGated(mean[kept], deviation[kept], dense, gates, candidate, output)

@@ -1,7 +1,7 @@
 """What every method's training has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -11,6 +11,9 @@ from edgehar_host.data.dataset import Dataset
 from edgehar_host.data.framing import model_rate
 from edgehar_host.report.section import Section
 from edgehar_host.settings import to_plain_numbers
+
+# Whether an untrained stand-in is within the budget. If not, the real one need not be trained.
+MayFit = Callable[["Recipe", Method], bool]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +35,11 @@ class Recipe(ABC):
     @abstractmethod
     def fit(self, data: Dataset, seed: int) -> Method: ...
 
-    def candidates(self, data: Dataset, seed: int) -> Iterator[tuple[dict[str, Any], Method]]:
-        """The models that a budget chooses from, best first, each after the settings it adds."""
-        yield {}, self.fit(data, seed)
+    def candidates(
+        self, data: Dataset, seed: int, may_fit: MayFit
+    ) -> Iterator[tuple["Recipe", Method]]:
+        """The models that a budget chooses from, best first, each after its own recipe."""
+        yield self, self.fit(data, seed)
 
     def fit_with_alternatives(self, data: Dataset, seed: int) -> tuple[Method, dict[str, Method]]:
         """`fit`, and the models of other settings that validation should try, by their flags."""

@@ -15,16 +15,16 @@ from edgehar.methods.recurrent import POSTURE, STEPS
 USUAL_SAMPLES = 13
 OWN_COSTS = {
     Kind.MEAN: 60,
-    Kind.DEVIATION: 95,
-    Kind.RISE: 95,
-    Kind.FALL: 95,
-    Kind.SHORT_CHANGE: 150,
-    Kind.LONG_CHANGE: 145,
-    Kind.COUPLING: 225,
-    Kind.LEAD: 290,
+    Kind.DEVIATION: 80,
+    Kind.RISE: 80,
+    Kind.FALL: 80,
+    Kind.SHORT_CHANGE: 160,
+    Kind.LONG_CHANGE: 155,
+    Kind.COUPLING: 210,
+    Kind.LEAD: 255,
 }
-GRAVITY_COST = 800  # of finding one sensor's motion along and across gravity
-GYROSCOPE_COST = 560  # of centring its three axes
+GRAVITY_COST = 900  # of finding one sensor's motion along and across gravity
+GYROSCOPE_COST = 660  # of keeping and measuring its three axes
 # The points and the axes' profile are not counted. Shared among their users, their cost would grow
 # with each that was dropped, and end by dropping them all where they pay well together.
 OF_PROFILE_COST, BAND_COST = 70, 170

@@ -6,27 +6,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edgehar.arrays import Bools, Floats, Ints
-from edgehar.classifiers.gru import Gru, Layer
+from edgehar.classifiers.gru import Gru, Layer, UpdateGated
 from edgehar.classifiers.int8 import rounded_gru
 from edgehar.features.measures import HalfRateFeatures, SelectedFeatures
 from edgehar.features.rhythm import RhythmFeatures
-from edgehar.methods.recurrent import STEPS
+from edgehar.methods.recurrent import POSTURE, STEPS
 from edgehar.recordings.recording import UNLABELLED, runs
 from edgehar_host.data.augmentation import Wearers
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.evaluation.moments import FRESH
 from edgehar_host.methods.recurrent.clips import Clips, TrialClips, training_clips
 from edgehar_host.methods.recurrent.costs import feature_costs
-from edgehar_host.methods.recurrent.sizes import SIZES
+from edgehar_host.methods.recurrent.sizes import DESIGNS, Design
 from edgehar_host.methods.recurrent.unknown import OtherMotion
 
 FRESH_WEIGHT = 2.5  # of the frames just after a change
 # Training takes this many steps for the root of the count of labelled frames, within limits. Each
-# size then takes its own multiple of those.
+# design then takes its own multiple of those.
 STEPS_PER_ROOT, STEP_LIMITS = 12, (150, 2500)
 CLIPS_PER_STEP, MOST_CLIPS = 3, 6000
 TRIAL_STEPS, TRIAL_CLIPS = 250, 600
-SHORTEST_HALVED = 20  # samples; a shorter frame cannot spare half of them
+SHORTEST_HALVED = 24  # samples; a shorter frame cannot spare half of them
 MOST_HANDICAP = 1.5  # that a rare activity gets, in logits
 HOLDS = (0.3, 0.8)  # where activities never change, and where they change all the time
 
@@ -62,19 +62,19 @@ class Plan:
 
     frame_length: int
     wearers: Mapping[Wearers, float]
-    size: str
+    design: str
     seed: int
     reject: float = 0.0
     trial: bool = False  # a short training, good only for comparing with others like it
 
     def fit(self, data: Dataset) -> Fitted:
-        from edgehar_host.fitting.gru import Sequences, Shape, fit_gru
+        from edgehar_host.fitting.gru import Schedule, Sequences, Shape, fit_gru
 
         activities = len(data.classes)
         frames = data.labelled_seconds * data.rate / self.frame_length
-        size = SIZES[self.size].scaled(len(data.channels) // 3, activities)
+        design = self._scaled(data)
         usual_steps = int(np.clip(STEPS_PER_ROOT * frames**0.5, *STEP_LIMITS))
-        steps = size.patience * usual_steps
+        steps = design.patience * usual_steps
         count = min(CLIPS_PER_STEP * usual_steps, MOST_CLIPS)
         if self.trial:
             steps, count = min(steps, TRIAL_STEPS), min(count, TRIAL_CLIPS)
@@ -83,22 +83,38 @@ class Plan:
         examples = Sequences(
             clips.features, clips.codes.astype(np.int32), weights.astype(np.float32)
         )
-        shape = Shape(size.features, size.dense, size.units, activities + bool(self.reject))
+        shape = Shape(design.features, design.dense, design.units, activities + bool(self.reject))
         features = self.features(data)
 
         def savings(kept: Bools) -> Floats:
             costs = feature_costs(features, self.frame_length, kept)
-            return (costs > 0) * costs**size.thrift
+            return (costs > 0) * costs**design.thrift
 
-        network, columns = fit_gru(examples, shape, savings, steps, size.noise, self.seed)
+        schedule = Schedule(steps, design.rate, design.noise)
+        network, columns = fit_gru(examples, shape, savings, schedule, self.seed)
         prior = np.pad(_prior(data, clips), (0, shape.outputs - activities))
         hold = float(np.interp(_fresh_share(data), (0, 1), HOLDS))
-        kept = _only(features, columns[:-STEPS])
+        kept = features.only(columns[:-STEPS])
         return Fitted(_lifted(network, prior), kept, columns, activities, hold)
+
+    def cheapest(self, data: Dataset) -> Fitted:
+        """Not trained, and on the cheapest features: no fit can cost the firmware less."""
+        design, activities = self._scaled(data), len(data.classes)
+        inputs, units = design.features, design.units
+
+        def layer(rows: int, columns: int) -> Layer:
+            first = 20.0 * np.eye(columns)[0]  # the softmax is quickest when one class is sure
+            return Layer(np.ones((rows, columns)), first)
+
+        dense = layer(inputs, design.dense) if design.dense else None
+        gate, output = layer((design.dense or inputs) + units, units), layer(units, activities)
+        network = UpdateGated(np.zeros(inputs), np.ones(inputs), dense, gate, gate, output)
+        columns = np.arange(inputs) % POSTURE
+        return Fitted(network, self.features(data).only(columns[:-STEPS]), columns, activities, 0)
 
     def features(self, data: Dataset) -> SelectedFeatures | RhythmFeatures:
         """All that the network can choose from."""
-        frugal = SIZES[self.size].frugal
+        frugal = DESIGNS[self.design].frugal
         halved = frugal and self.frame_length >= SHORTEST_HALVED
         kind = HalfRateFeatures if halved else SelectedFeatures
         measures = kind.every(data.rate, len(data.channels) // 3)
@@ -114,17 +130,8 @@ class Plan:
     def clips_of(self, held_out: Dataset) -> TrialClips:
         return TrialClips(held_out, self.frame_length, self.features(held_out), self.seed)
 
-
-def _only(
-    features: SelectedFeatures | RhythmFeatures, columns: Ints
-) -> SelectedFeatures | RhythmFeatures:
-    """A model that kept nothing of the rhythm does not carry its code."""
-    measures = features.measures if isinstance(features, RhythmFeatures) else features
-    own, further = np.split(columns, [np.searchsorted(columns, len(measures.table))])
-    kept = replace(measures, table=measures.table[own])
-    if isinstance(features, RhythmFeatures) and len(further):
-        return replace(features, measures=kept, table=features.table[further - len(measures.table)])
-    return kept
+    def _scaled(self, data: Dataset) -> Design:
+        return DESIGNS[self.design].scaled(len(data.channels) // 3, len(data.classes))
 
 
 def _lifted(network: Gru, logits: Floats) -> Gru:

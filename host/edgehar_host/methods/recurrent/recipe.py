@@ -1,8 +1,7 @@
 """The default method's settings, and the order of its training."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
 
 from edgehar.errors import InputError
 from edgehar.methods import UNKNOWN, Method
@@ -13,11 +12,11 @@ from edgehar_host.data.augmentation import Wearers
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.data.framing import FRAME_SECONDS, framing
 from edgehar_host.data.splits import folds
-from edgehar_host.methods.recipe import Recipe, option
+from edgehar_host.methods.recipe import MayFit, Recipe, option
 from edgehar_host.methods.recurrent.clips import frame_length_for
-from edgehar_host.methods.recurrent.network import Plan
+from edgehar_host.methods.recurrent.network import Fitted, Plan
 from edgehar_host.methods.recurrent.search import WEARING, mix_of_wearers
-from edgehar_host.methods.recurrent.sizes import SIZES, USUAL_SIZE
+from edgehar_host.methods.recurrent.sizes import DESIGNS, SIZES, USUAL_SIZE, size_of
 from edgehar_host.methods.recurrent.training import train_network
 from edgehar_host.methods.recurrent.unknown import consistent_with_unknown
 from edgehar_host.settings import check_choice, check_range
@@ -76,7 +75,7 @@ class RecurrentRecipe(Recipe):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("wearing", self.wearing, list(WEARING))
-        check_choice("size", self._size, list(SIZES))
+        check_choice("size", self._size, SIZES)
         check_range("min-confidence", self.min_confidence, 0, 1)
         check_range("reject", self.reject, 0, MOST_REJECTED)
 
@@ -97,51 +96,78 @@ class RecurrentRecipe(Recipe):
         return framing(FRAME_SECONDS, rate)[0]
 
     def fit(self, data: Dataset, seed: int) -> Method:
-        return next(self.fit_sizes(data, seed, [self._size or USUAL_SIZE]))
+        return self._fit(self._plan(data, seed), data)
 
-    def candidates(self, data: Dataset, seed: int) -> Iterator[tuple[dict[str, Any], Method]]:
+    def candidates(
+        self, data: Dataset, seed: int, may_fit: MayFit
+    ) -> Iterator[tuple[Recipe, Method]]:
         if self.size:
-            return super().candidates(data, seed)
-        settings = ({"size": size} for size in SIZES)
-        return zip(settings, self.fit_sizes(data, seed, list(SIZES)), strict=True)
+            yield from super().candidates(data, seed, may_fit)
+            return
+        usual, (*_, last) = self._plan(data, seed), DESIGNS
+        for design in DESIGNS:
+            recipe, plan = self._for(design), replace(usual, design=design)
+            # The last is always fitted, so that a refusal can say what the smallest model needs.
+            if design == last or may_fit(recipe, _method(plan, plan.cheapest(data))):
+                yield recipe, self._fit(plan, data)
 
     def fit_with_alternatives(self, data: Dataset, seed: int) -> tuple[Method, dict[str, Method]]:
         if self.size:
             return super().fit_with_alternatives(data, seed)
-        usual, large = self.fit_sizes(data, seed, [USUAL_SIZE, "large"], calibrated=1)
-        return usual, {"--size large": large}
+        plan = self._plan(data, seed)
+        large = replace(plan, design="large")
+        # Only its answers are compared, and those need twins only for the limit of `unknown`.
+        rival = self._fit(large, data, with_twins=self.learns_unknown)
+        return self._fit(plan, data), {"--size large": rival}
 
-    def fit_sizes(
-        self, data: Dataset, seed: int, sizes: Sequence[str], calibrated: int | None = None
-    ) -> Iterator[Method]:
-        """A model of each size in turn, after one search for how the sensor was worn.
+    @property
+    def _design(self) -> str:
+        return self._size or USUAL_SIZE
 
-        Those after the first `calibrated` give the right answers, but not the right confidence.
-        """
+    def _for(self, design: str) -> "RecurrentRecipe":
+        sized = replace(self, size=size_of(design))
+        return sized if design in SIZES else DesignedRecipe(**asdict(sized), design=design)
+
+    def _plan(self, data: Dataset, seed: int) -> Plan:
         if (self.reject or self.min_confidence) and UNKNOWN in data.classes:
             raise InputError(
                 f"{'--reject' if self.reject else '--min-confidence'} adds the class '{UNKNOWN}', "
                 "which the data has already; rename that label, or leave it out with --classes"
             )
-        frame_length, held_out = frame_length_for(data), folds(data, FOLDS, seed)
+        frame_length = frame_length_for(data)
         wearers: Mapping[Wearers, float]
         if self.wearing:
             wearers = {WEARING[self.wearing]: 1.0}
         else:
-            wearers = mix_of_wearers(data, held_out, frame_length, seed)
+            wearers = mix_of_wearers(data, folds(data, FOLDS, seed), frame_length, seed)
         if self.reject:
             wearers = consistent_with_unknown(wearers)
-        for size in sizes:
-            log.info("Fitting the %s size", size)
-            plan = Plan(frame_length, wearers, size, seed, self.reject or 0.0)
-            needs_twins = self.reject or size in sizes[:calibrated]
-            fitted = train_network(plan, data, held_out if needs_twins else [])
-            yield Recurrent(
-                classes=len(data.classes) + bool(self.reject or self.min_confidence),
-                frame_length=frame_length,
-                frames=2,
-                features=fitted.features,
-                network=fitted.network,
-                hold=fitted.hold,
-                min_confidence=self.min_confidence or 0.0,
-            )
+        return Plan(frame_length, wearers, self._design, seed, self.reject or 0.0)
+
+    def _fit(self, plan: Plan, data: Dataset, *, with_twins: bool = True) -> Method:
+        log.info("Fitting the %s network", plan.design)
+        held_out = folds(data, FOLDS, plan.seed) if with_twins else []
+        return _method(plan, train_network(plan, data, held_out), self.min_confidence or 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignedRecipe(RecurrentRecipe):
+    """A design that a budget chose. Its `size` is the nearest that has a name."""
+
+    design: str
+
+    @property
+    def _design(self) -> str:
+        return self.design
+
+
+def _method(plan: Plan, fitted: Fitted, min_confidence: float = 0.0) -> Recurrent:
+    return Recurrent(
+        classes=max(fitted.network.outputs, fitted.activities + bool(min_confidence)),
+        frame_length=plan.frame_length,
+        frames=2,
+        features=fitted.features,
+        network=fitted.network,
+        hold=fitted.hold,
+        min_confidence=min_confidence,
+    )
