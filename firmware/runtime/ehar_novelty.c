@@ -28,8 +28,8 @@ static bool is_novel(const ehar_novelty *novelty, const int16_t *embedding, size
 void ehar_novelty_decide(const ehar_state *state, int16_t *memory, ehar_verdict *verdict)
 {
     const ehar_novelty *const novelty = (const ehar_novelty *)state->model->pipeline->method.tables;
-    const size_t units = novelty->recurrent.candidate.outputs;
-    const size_t width = novelty->recurrent.candidate.inputs - units;
+    const size_t units = novelty->recurrent.output.inputs;
+    const size_t width = novelty->recurrent.gates.inputs - units;
     int16_t *const seen = memory + EHAR_SEEN_AT(novelty->recurrent.dense.outputs);
     int16_t *const named = seen + 2 * units;
 

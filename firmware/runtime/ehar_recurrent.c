@@ -33,7 +33,8 @@ static void standardise(const ehar_scaling *scaling, int16_t *feature, const int
         const int32_t distance = (int32_t)*feature - scaling->mean;
         *feature = (int16_t)EHAR_NARROW(ehar_multiply_add(distance, scaling->gain, 32), 6, 16);
         scaling++;
-    } while (++feature != end);
+        EHAR_ADVANCE(feature, 1);
+    } while (feature != end);
 }
 
 /* The generator has scaled the layers to give what ehar_squash() takes. */
@@ -42,23 +43,34 @@ EHAR_INLINE int32_t squashed(const int16_t *sums, size_t i)
     return ehar_squash(ehar_load_wide(sums + EHAR_WIDE * i));
 }
 
-/* One step of the gated units. The gates run from -1 to 1, for shares from 0 to 1. */
+/* Gates run from -1 to 1, for shares from 0 to 1. */
+void ehar_apply_resets(const ehar_resets *resets, int16_t *seen, int16_t *sums)
+{
+    const size_t units = resets->candidate.outputs;
+    const int16_t *const state = seen + units;
+    const int16_t *gate = sums;
+
+    do {
+        const int32_t share = ONE + squashed(gate, 0);
+        *seen = (int16_t)(ehar_multiply_add(share, seen[units], 4 * ONE) >> 17);
+        gate += EHAR_WIDE;
+    } while (++seen != state);
+    ehar_dot(&resets->candidate, state - resets->candidate.inputs, sums);
+}
+
+/* One step of the gated units. */
 static void advance(const ehar_recurrent *method, int16_t *seen, int16_t *sums)
 {
-    const size_t units = method->candidate.outputs;
-    const int16_t *const inputs = seen + units - method->candidate.inputs;
+    const size_t units = method->output.inputs;
     int16_t *const state = seen + units;
     const int16_t *const updates = sums;
-    int16_t *const resets = sums + EHAR_WIDE * units;
-    int16_t *const candidates = resets;
+    int16_t *const candidates = sums + EHAR_WIDE * units;
     size_t i = 0;
 
-    ehar_dot(&method->gates, inputs, sums);
-    for (size_t left = method->gates.outputs - units; left-- != 0;) {
-        const int32_t share = ONE + squashed(resets, left);
-        seen[left] = (int16_t)(ehar_multiply_add(share, state[left], 4 * ONE) >> 17);
+    ehar_dot(&method->gates, state - method->gates.inputs, sums);
+    if (method->resets != NULL) {
+        method->resets->apply(method->resets, seen, candidates);
     }
-    ehar_dot(&method->candidate, inputs, candidates);
     do {
         /* LEAST_UPDATE + 63 / 64 of (ONE + update) / 2, rounded */
         const int32_t share =
@@ -108,7 +120,7 @@ void ehar_recurrent_decide(const ehar_state *state, int16_t *memory, ehar_verdic
     int16_t *const sums = state->workspace + pipeline->layout.scratch;
     int16_t *const features = memory - pipeline->features.description_words;
     int16_t *const seen = memory + EHAR_SEEN_AT(method->dense.outputs);
-    int16_t *const named = seen + 2 * method->candidate.outputs;
+    int16_t *const named = seen + 2 * method->output.inputs;
 
     find_steps(features, state->seen == 1, named + EHAR_POSTURE_AT, memory);
     standardise(method->scaling, features, memory + STEPS);

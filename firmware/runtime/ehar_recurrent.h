@@ -13,14 +13,27 @@ typedef struct {
     int16_t gain; /* Q6, from a feature's distance to its mean to an activation */
 } ehar_scaling;
 
+typedef struct ehar_resets ehar_resets;
+
+/* Put the sums of the candidates in the place of those of the reset gates. */
+typedef void ehar_resets_fn(const ehar_resets *resets, int16_t *seen, int16_t *sums);
+
+ehar_resets_fn ehar_apply_resets;
+
+/* With reset gates, the candidates see the state through them, and so need a layer of their own. */
+struct ehar_resets {
+    ehar_resets_fn *apply;
+    ehar_layer candidate;
+};
+
 /* Activations are Q12. The counts of inputs and of units, and the width, are multiples of 4. */
 typedef struct {
     const ehar_scaling *scaling;
-    ehar_layer dense; /* it has no outputs if the standardised features are the embedding */
-    ehar_layer gates; /* each unit's update gate, then each one's reset gate if it has one */
-    ehar_layer candidate;
-    ehar_layer output;
-    uint16_t hold; /* both out of EHAR_CERTAIN */
+    const ehar_resets *resets; /* or NULL */
+    ehar_layer dense;  /* it has no outputs if the standardised features are the embedding */
+    ehar_layer gates;  /* the update gates, then the reset gates or else the candidates */
+    ehar_layer output; /* it has an input for each unit */
+    uint16_t hold;     /* both out of EHAR_CERTAIN */
     uint16_t min_confidence;
 } ehar_recurrent;
 

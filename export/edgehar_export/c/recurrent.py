@@ -4,7 +4,7 @@ import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.classifiers import CERTAIN
-from edgehar.classifiers.gru import Layer
+from edgehar.classifiers.gru import Layer, UpdateGated
 from edgehar.classifiers.int8 import BASE_TWO, rounded_gru
 from edgehar.errors import require
 from edgehar.methods.recurrent import STEPS, Recurrent
@@ -28,17 +28,23 @@ def _add_recurrent(method: Recurrent, tables: Tables) -> CMethod:
     check_limit("the count of a network's outputs", network.outputs, MOST_OUTPUTS)
     tables.headers.add("ehar_recurrent.h")
 
-    def layer(name: str, source: Layer, scale: float = 1.0, further_shift: int = 0) -> Value:
-        weights, bias = scale * source.weights, scale * source.bias
-        return add_layer(tables, name, weights, bias, ONE, further_shift)
+    def layer(name: str, source: Layer, further_shift: int = 0) -> Value:
+        return add_layer(tables, name, source.weights, source.bias, ONE, further_shift)
+
+    # ehar_squash() takes Q14: a quarter of a gate's Q12 sum, and half of a candidate's.
+    gates, candidate = network.gates, _scaled(network.candidate, 2)
+    if isinstance(network, UpdateGated):
+        gates, resets = _side_by_side(gates, candidate), "NULL"
+    else:
+        own = layer("candidate", candidate)
+        resets = tables.struct("ehar_resets", "resets", apply="ehar_apply_resets", candidate=own)
 
     fields: dict[str, Value] = {
         "scaling": add_scaling(tables, network.mean, network.deviation),
+        "resets": resets,
         "dense": layer("dense", network.dense) if network.dense else ["NULL", 0, 0],
-        # ehar_squash() takes Q14: a quarter of a gate's Q12 sum, and half of a candidate's.
-        "gates": layer("gates", network.gates),
-        "candidate": layer("candidate", network.candidate, scale=2),
-        "output": layer("output", network.output, scale=BASE_TWO, further_shift=4),  # to Q8
+        "gates": layer("gates", gates),
+        "output": layer("output", _scaled(network.output, BASE_TWO), further_shift=4),  # to Q8
         "hold": round(method.hold * CERTAIN),
         "min_confidence": round(method.min_confidence * CERTAIN),
     }
@@ -53,6 +59,14 @@ def _add_recurrent(method: Recurrent, tables: Tables) -> CMethod:
         kernel = ["ehar_recurrent_decide", tables.struct("ehar_recurrent", "recurrent", **fields)]
     scratch = sums_words(tables, max(dense, 2 * units, network.outputs))
     return CMethod(kernel, memory, scratch, frames=1)
+
+
+def _scaled(layer: Layer, scale: float) -> Layer:
+    return Layer(scale * layer.weights, scale * layer.bias)
+
+
+def _side_by_side(first: Layer, second: Layer) -> Layer:
+    return Layer(np.hstack([first.weights, second.weights]), np.hstack([first.bias, second.bias]))
 
 
 def _add_novelty(novelty: Novelty, recurrent: Value, tables: Tables) -> str:
