@@ -57,14 +57,24 @@ EHAR_INLINE uint32_t ehar_abs(int32_t x)
 /* The shift leaves the sign in the carry, which completes the negation. */
 EHAR_INLINE uint32_t ehar_add_size(uint32_t total, int32_t x)
 {
-    __asm__("eors %1, %1, %1, asr #32\n\tadc %0, %0, %1" : "+r"(total), "+r"(x) : : "cc");
+    uint32_t flipped;
+
+    __asm__("eors %1, %2, %2, asr #32\n\tadc %0, %0, %1"
+            : "+r"(total), "=r"(flipped)
+            : "r"(x)
+            : "cc");
     return total;
 }
 
 EHAR_INLINE int32_t ehar_squash(int32_t y)
 {
-    __asm__("ssat %0, #15, %1" : "=r"(y) : "r"(y) : "cc"); /* a step short of 1 also gives 1 */
-    return ehar_multiply_add(y, 32768 - (int32_t)ehar_abs(y), 8192) >> 14;
+    int32_t rest;
+
+    __asm__("ssat %0, #15, %1" : "=r"(y) : "r"(y) : "cc");  /* a step short of 1 also gives 1 */
+    __asm__("orr %0, %2, %1, asr #31\n\tmls %0, %0, %1, %3" /* 2 less y times its sign */
+            : "=&r"(rest)
+            : "r"(y), "r"(1), "r"(32768));
+    return ehar_multiply_add(y, rest, 8192) >> 14;
 }
 
 /* A doubled sum needs only three instructions. */
@@ -192,7 +202,14 @@ EHAR_INLINE uint32_t ehar_smaller(uint32_t a, uint32_t b)
     return ehar_if_at_least(a, b, b, a);
 }
 
-/* The sign of a - b in each half, as +1 or -1. It is right even if the difference needs 17 bits. */
+/* The sign of each half, as +1 or -1. */
+EHAR_INLINE uint32_t ehar_signs(uint32_t pair)
+{
+    __asm__("ssat16 %0, #1, %1" : "=r"(pair) : "r"(pair) : "cc"); /* to 0 or -1 */
+    return pair | EHAR_ONES;
+}
+
+/* Likewise of a - b. It is right even if the difference needs 17 bits. */
 EHAR_INLINE uint32_t ehar_signs_of_difference(uint32_t a, uint32_t b)
 {
     return ehar_if_at_least(a, b, EHAR_ONES, EHAR_MINUS_ONES);
@@ -243,7 +260,7 @@ EHAR_INLINE void ehar_add_complex_product(const int16_t *a, const int16_t *b, un
     *imaginary += y >> shift;
 }
 
-/* ---- The bodies of ehar_sqrt() and ehar_dot() ---- */
+/* ---- The bodies of ehar_sqrt(), ehar_log2() and ehar_dot() ---- */
 
 /* Three of Newton's steps from the nearest power of two end within one of the root. */
 EHAR_INLINE uint16_t ehar_arm_sqrt(uint32_t x)
@@ -256,6 +273,17 @@ EHAR_INLINE uint16_t ehar_arm_sqrt(uint32_t x)
     root = (root + x / root) / 2;
     root = (root + x / root) / 2;
     return (uint16_t)(root * root + root < x ? root + 1 : root);
+}
+
+/* One SMLAD weighs two neighbours in the table. It needs them signed, so each is taken less 1. */
+EHAR_INLINE int32_t ehar_arm_log2(uint32_t x, const uint16_t *table)
+{
+    const uint32_t whole = ehar_normalise(&x) + 1;
+    const uint32_t near = ehar_load_lanes((const int16_t *)&table[(x >> 26) & 31]) ^ 0x80008000u;
+    const uint32_t between = (x >> 16) & 1023;
+    const uint32_t weights = (between << 16) + (1024 - between);
+
+    return (int32_t)(ehar_smlad(near, weights, (whole << 25) + 16384) >> 15);
 }
 
 /* r0 weights, r1 inputs, r4 to r7 sums, r3, r8, r10 and r11 a block's rows, r12 two inputs. */
@@ -271,10 +299,6 @@ EHAR_INLINE uint16_t ehar_arm_sqrt(uint32_t x)
     "smlad  r7, lr, r12, r7          \n"
 #define EHAR_ADD_BLOCK                                                                             \
     "ldmia r0!, {r3, r8, r10, r11} \n" EHAR_ADD_PAIR("") EHAR_ADD_PAIR(", ror #8")
-#define EHAR_STORE_SUM(sum)                                                                        \
-    "ldrb   lr, [r0], #1             \n"                                                           \
-    "asr    lr, " sum ", lr          \n"                                                           \
-    "str    lr, [r3], #4             \n"
 
 EHAR_INLINE void ehar_arm_dot(const void *rows, const int16_t *inputs, size_t count, int16_t *sums,
                               const int16_t *end)
@@ -297,8 +321,19 @@ EHAR_INLINE void ehar_arm_dot(const void *rows, const int16_t *inputs, size_t co
         "2:                             \n"
             EHAR_ADD_BLOCK
         "   bne   1b                    \n"
+        "   ldr   r2, [r0], #4          \n" /* four shifts; ASRS reads the lowest byte */
+        "   asrs  r4, r4, r2            \n"
+        "   lsrs  r2, r2, #8            \n"
+        "   asrs  r5, r5, r2            \n"
+        "   lsrs  r2, r2, #8            \n"
+        "   asrs  r6, r6, r2            \n"
+        "   lsrs  r2, r2, #8            \n"
+        "   asrs  r7, r7, r2            \n"
         "   pop   {r1-r3, r12}          \n"
-            EHAR_STORE_SUM("r4") EHAR_STORE_SUM("r5") EHAR_STORE_SUM("r6") EHAR_STORE_SUM("r7")
+        "   str   r7, [r3, #12]         \n" /* not STM, as the sums need not be aligned */
+        "   str   r6, [r3, #8]          \n"
+        "   str   r5, [r3, #4]          \n"
+        "   str   r4, [r3], #16         \n"
         "   cmp   r3, r12               \n"
         "   blo   0b                    \n"
         "   pop   {r4-r8, r10, r11, lr} \n"

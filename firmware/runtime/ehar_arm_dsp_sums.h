@@ -6,7 +6,7 @@ EHAR_INLINE void move_pair(int16_t *to, const int16_t *from)
     *(volatile ehar_packed *)to = ehar_load_lanes(from); /* volatile, or a loop becomes memmove */
 }
 
-/* Each takes an odd sample by itself, and then goes in pairs. */
+/* Each takes an odd sample by itself, and then goes in pairs: two a turn in short loops. */
 
 void ehar_slide(int16_t *to, const int16_t *from, size_t count)
 {
@@ -53,8 +53,12 @@ EHAR_INLINE int32_t sum_of(const int16_t *x, size_t count)
     const int16_t *const end = x + count;
     uint32_t sum = count & 1 ? (uint32_t)*x++ : 0;
 
-    for (; x != end; x += 2) {
-        sum = ehar_smlad(ehar_load_lanes(x), EHAR_ONES, sum);
+    if (count & 2) {
+        sum = ehar_smlad(ehar_take_lanes(&x), EHAR_ONES, sum);
+    }
+    while (x != end) {
+        sum = ehar_smlad(ehar_take_lanes(&x), EHAR_ONES, sum);
+        sum = ehar_smlad(ehar_take_lanes(&x), EHAR_ONES, sum);
     }
     return (int32_t)sum;
 }
@@ -75,8 +79,12 @@ uint32_t ehar_sum_distances(const int16_t *a, const int16_t *b, size_t count)
     uint32_t plus = count & 1 ? ehar_abs((int32_t)*a++ - *b++) : 0;
     uint32_t minus = 0;
 
-    for (; a != end; a += 2, b += 2) {
-        add_distances(ehar_load_lanes(a), ehar_load_lanes(b), &plus, &minus);
+    if (count & 2) {
+        add_distances(ehar_take_lanes(&a), ehar_take_lanes(&b), &plus, &minus);
+    }
+    while (a != end) {
+        add_distances(ehar_take_lanes(&a), ehar_take_lanes(&b), &plus, &minus);
+        add_distances(ehar_take_lanes(&a), ehar_take_lanes(&b), &plus, &minus);
     }
     return plus - minus;
 }
@@ -139,7 +147,7 @@ EHAR_INLINE void centre(const int16_t *x, size_t count, int32_t mean, int16_t *s
     for (; x != end; x += 2, swing += 2) {
         const uint32_t pair = ehar_qsub16(ehar_load_lanes(x), means);
         ehar_store_lanes(swing, pair);
-        total = ehar_smlad(pair, ehar_signs_of_difference(pair, 0), total);
+        total = ehar_smlad(pair, ehar_signs(pair), total);
         high = ehar_larger(high, pair);
         low = ehar_smaller(low, pair);
     }

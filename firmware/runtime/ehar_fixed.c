@@ -38,11 +38,15 @@ int32_t ehar_log2(uint32_t x)
     };
 
     EHAR_ASSERT(x >= 1 && x <= UINT32_C(1) << 31);
+#ifdef EHAR_DSP
+    return ehar_arm_log2(x, table);
+#else
     const uint32_t whole = ehar_normalise(&x);
     const uint16_t *const near = &table[(x >> 26) & 31];
     const uint32_t between = (x >> 16) & 1023;
     const uint32_t fraction = near[0] + (((uint32_t)(near[1] - near[0]) * between) >> 10);
     return (int32_t)((whole << 10) + ((fraction + 16) >> 5));
+#endif
 }
 
 int32_t ehar_exp2_negative(uint32_t x)

@@ -8,7 +8,6 @@
 static int32_t take(const ehar_measures *chosen, const ehar_measure *feature, const int16_t *swings,
                     const int16_t *extents)
 {
-    const size_t length = chosen->span.length;
     const int16_t *const extent = extents + feature->signal * EHAR_EXTENT_WORDS;
 
     if (feature->kind == EHAR_MEAN) {
@@ -16,11 +15,12 @@ static int32_t take(const ehar_measures *chosen, const ehar_measure *feature, co
     }
     if (feature->kind == EHAR_DEVIATION) {
         const uint32_t total = (uint32_t)ehar_load_wide(extent + EHAR_TOTAL_AT);
-        return ehar_log2(total + EHAR_NOISE_FLOOR * (uint32_t)length) - chosen->floor;
+        return ehar_log2(total + EHAR_NOISE_FLOOR * (uint32_t)chosen->span.length) - chosen->floor;
     }
     if (feature->kind < EHAR_KERNELS) {
         return ehar_level_of((uint16_t)extent[EHAR_RISE_AT + (feature->kind - EHAR_RISE)]);
     }
+    const size_t length = chosen->span.length;
     const ehar_measure_kernel *const kernel = &chosen->kernels[feature->kind - EHAR_KERNELS];
     return kernel->measure(kernel, swings + feature->signal * length,
                            swings + feature->other * length, length);
@@ -139,9 +139,11 @@ EHAR_NOINLINE static void resolve(const int16_t down[3], const int16_t *axes, si
         uint32_t rest = ehar_abs(x - scaled(along, dx));
         rest = ehar_add_size(rest, y - scaled(along, dy));
         rest = ehar_add_size(rest, z - scaled(along, dz));
-        resolved[length] = (int16_t)ehar_clamp16((int32_t)(rest / 2));
-        *resolved++ = (int16_t)ehar_clamp16(along);
-    } while (++axes != end);
+        resolved[length] = (int16_t)EHAR_NARROW((int32_t)rest, 1, 16);
+        resolved[0] = (int16_t)ehar_clamp16(along);
+        EHAR_ADVANCE(resolved, 1);
+        EHAR_ADVANCE(axes, 1);
+    } while (axes != end);
 }
 
 static int16_t mean_along(const int16_t down[3], const int16_t *extents)

@@ -31,7 +31,8 @@ EHAR_NOINLINE static void take_points(const ehar_rhythm *rhythm, const int16_t *
             sum_x += x[0];
             sum_y += x[length];
             sum_z += x[2 * length];
-        } while (++x != end);
+            EHAR_ADVANCE(x, 1);
+        } while (x != end);
         const int32_t reciprocal = span->reciprocal;
         *points++ = ehar_mean(sum_x, samples, reciprocal);
         *points++ = ehar_mean(sum_y, samples, reciprocal);

@@ -8,7 +8,7 @@ import pytest
 from edgehar import Model
 from edgehar.bouts import Settling
 from edgehar.channels import FULL_SCALE
-from edgehar.classifiers.gru import Gru, Layer
+from edgehar.classifiers.gru import Gru, Layer, UpdateGated
 from edgehar.counting import Counting
 from edgehar.features.measures import ACROSS, SIGNALS, HalfRateFeatures, Kind, X, Y, Z
 from edgehar.methods.recurrent import STEPS, Recurrent
@@ -23,12 +23,13 @@ GYROSCOPE = [*AXES, (Kind.LEAD, SIGNALS, X), (Kind.LONG_CHANGE, *2 * [SIGNALS + 
 UNITS, CLASSES = 4, ("a", "b", "c")
 
 
-def model_of(table, frame_length):
+def model_of(table, frame_length, kind=Gru):
     """Six channels at half rate, with random weights."""
     rng, inputs = np.random.default_rng(0), len(table) + STEPS
-    shapes = [(inputs + UNITS, 2 * UNITS), (inputs + UNITS, UNITS), (UNITS, len(CLASSES))]
+    rows = inputs + UNITS
+    shapes = [(rows, kind.gates_a_unit * UNITS), (rows, UNITS), (UNITS, len(CLASSES))]
     layers = [Layer(rng.normal(0, 0.4, shape), np.zeros(shape[1])) for shape in shapes]
-    network = Gru(np.zeros(inputs), np.full(inputs, 0.1), None, *layers)
+    network = kind(np.zeros(inputs), np.full(inputs, 0.1), None, *layers)
     features = HalfRateFeatures(1, 2, np.array(table, np.int32))
     method = Recurrent(len(CLASSES), frame_length, 2, features, network, hold=1)
     return Model(classes=CLASSES, rate=50, channels=tuple(FULL_SCALE)[:6], method=method)
@@ -40,9 +41,11 @@ def play(target, model):
         return opened.play(samples), model.recogniser().push(samples), opened
 
 
-@pytest.mark.parametrize(("table", "frame_length"), [(LEAN, 25), (GYROSCOPE, 24)])
-def test_leaving_samples_out_changes_no_decision(table, frame_length, tmp_path):
-    model = model_of(table, frame_length)
+@pytest.mark.parametrize(
+    ("table", "frame_length", "kind"), [(LEAN, 25, UpdateGated), (GYROSCOPE, 24, Gru)]
+)
+def test_leaving_samples_out_changes_no_decision(table, frame_length, kind, tmp_path):
+    model = model_of(table, frame_length, kind)
     found, expected, _ = play("native", model)
     pairs = zip(found, expected, strict=True)
     assert max(abs(a.confidence - b.confidence) for a, b in pairs) < 0.02
@@ -54,11 +57,12 @@ def test_leaving_samples_out_changes_no_decision(table, frame_length, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("cpu", "limits"), [("cortex-m4", (2_600, 380, 2_150)), ("cortex-m0", (2_750, 410, 4_400))]
+    ("cpu", "limits"), [("cortex-m4", (2_450, 370, 1_950)), ("cortex-m0", (2_600, 410, 4_000))]
 )
 def test_the_leanest_model_links_no_other_kernel_and_its_costs_do_not_grow(cpu, limits):
-    *_, processor = play(cpu, model_of(LEAN, 25))
+    *_, processor = play(cpu, model_of(LEAN, 25, UpdateGated))
     optional = ("ehar_measure_", "ehar_measures_resolve", "ehar_remember", "ehar_sqrt", "ehar_sum")
+    optional += ("ehar_apply_resets",)
     assert not [name for name in processor.image.functions if name.startswith(optional)]
     cost = processor.cost()
     costs = (cost.flash_bytes, cost.ram_bytes, max(cost.instructions[1:]))
