@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
-from benchmarks.common import points, publish
+from benchmarks.common import points, publish, publish_csv
 from benchmarks.trials.conditions import joined, on_another_sensor
 from benchmarks.trials.scores import FOREST, changed_by_a_shift, played, smoothed
 from benchmarks.trials.sets import SETS, DataSet
@@ -60,25 +60,34 @@ def forest_figures(data: DataSet) -> Row:
     return row
 
 
-def table(name: str, found: Sequence[Row]) -> None:
+def table(found: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
+    """Its header and its rows."""
+
     def cell(row: Row, column: str) -> str:
         if column not in row:
             return ""
         return f"{row[column]:.1f}" if column == FLIPS else points(row[column])
 
     columns = list(dict.fromkeys(column for row in found for column in row))
-    titles = [*(data.title for data in SETS.values()), "**Mean**"]
+    titles = [*(data.title for data in SETS.values()), "Mean"]
     titled = zip(titles, [*found, mean(found)], strict=True)
-    rows = [[title, *(cell(row, column) for column in columns)] for title, row in titled]
-    publish(PAGE, name, ("Set", *columns), rows)
+    return ["Set", *columns], [[title, *(cell(row, c) for c in columns)] for title, row in titled]
 
 
 def main() -> None:
     logging.getLogger("edgehar").setLevel(logging.ERROR)  # the other sensor is meant to differ
     large = [figures(data, data.sizes(["default", "large"])["large"]) for data in SETS.values()]
-    table("large", large)
-    table("default", [default_figures(data) for data in SETS.values()])
-    table("forest", [forest_figures(data) for data in SETS.values()])
+    default = [default_figures(data) for data in SETS.values()]
+    forest = [forest_figures(data) for data in SETS.values()]
+    publish(PAGE, "default", *table(default))
+    publish_csv("nine-sets-large.csv", *table(large))
+    publish_csv("nine-sets-forest.csv", *table(forest))
+    models = {"The default": default, "`large`": large, "Smoothed forest": forest}
+    rows = [
+        [name, *(points(row["Accuracy"]) for row in [*found, mean(found)])]
+        for name, found in models.items()
+    ]
+    publish(PAGE, "beside", ("", *(data.title for data in SETS.values()), "Mean"), rows)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from edgehar import Model
 from edgehar_hil import replay
 from edgehar_hil.targets import TargetOptions, open_target
 from edgehar_host.evaluation.spliced import spliced_accuracy, spliced_windows
+from edgehar_host.methods.recurrent.sizes import SIZES
 
 HAPT = SETS["hapt"]
 HOURS = 24
@@ -59,7 +60,7 @@ def day_rows(model: Model) -> list[list[str]]:
 
 
 def main() -> None:
-    models = HAPT.sizes()
+    models = HAPT.sizes([name for name, size in SIZE_OF.items() if size in SIZES])
     rows = [size_row(SIZE_OF[name], model) for name, model in models.items()]
     publish("default.md", "sizes", SIZES_HEADER, rows)
     day_header = ("Hour", "Equal to float", "Equal to the first hour")
