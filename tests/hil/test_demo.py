@@ -43,7 +43,9 @@ def test_the_demo_sets_the_firmware_beside_the_float_model_and_a_forest(
 
 
 def test_the_emulated_recorder_holds_each_take_with_its_label(cli, shortened, tmp_path):
-    files = cli("demo", "--data-only", "-o", tmp_path, "--json").json["files"]
+    result = cli("demo", "--data-only", "-o", tmp_path, "--json").json
+    assert_keeps_fields("demo-data", result)
+    files = result["files"]
     assert {recording.subject for recording in read_recordings(files["recordings"])} == {"1", "2"}
     (background,) = read_recordings(files["background"])
     assert set(background.labels.present()) == {"resting", "walking"}

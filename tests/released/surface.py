@@ -50,6 +50,7 @@ RECIPES = {
     "recurrent": MultiscaleRecipe(wearing="alike", min_confidence=0.6, reject=0.02),
     "recurrent-half-rate": MultiscaleRecipe(wearing="alike"),
     "recurrent-rhythm": MultiscaleRecipe(wearing="alike", reject=0.02),
+    "recurrent-update-gated": MultiscaleRecipe(wearing="alike", size="tiny"),
     "wmarm": WmarmRecipe(),
     "wmarm-paper": WmarmRecipe(preset="paper", window=2),
     "window": WindowRecipe(),
