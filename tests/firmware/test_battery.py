@@ -156,7 +156,7 @@ def test_the_diary_dates_a_change_by_its_sample_and_not_by_its_batch(name, rate,
 
 @MICROBIT
 def test_a_button_shows_the_activity(board):
-    alone(board, 9)
+    alone(board, 18)  # until the last change has settled, since that would be shown too
     for button in "AB":
         assert not is_lit(board)
         press(board, button)

@@ -43,12 +43,12 @@ def share_turned(data):
 
 
 def test_the_search_turns_the_sensor_only_where_its_axes_mislead():
-    # Each person wears the sensor another way for each activity.
+    # Each person wears the sensor another way for each activity, and walks gently.
     turns = iter(Rotation.random(6, np.random.default_rng(0)))
     loose = [
         replace(
             r := synthetic.recording(seed, order=[name], seconds=30),
-            samples=next(turns).apply(r.samples * [0.1, 0.1, 1]),
+            samples=next(turns).apply((r.samples - [0, 0, 1]) * [0.03, 0.03, 0.3] + [0, 0, 1]),
         )
         for seed in range(3)
         for name in ("walk", "stand")

@@ -19,6 +19,7 @@ from tests import synthetic
 
 KNOWN = {"order": 2 * ["lie", "stand", "walk"], "seconds": 15}
 RECIPE = RecurrentRecipe(wearing="alike", reject=0.1)
+LONE = [synthetic.recording(0, **KNOWN)], replace(RECIPE, reject=0.01)
 
 
 def person(seed, uncalibrated=False):
@@ -34,6 +35,11 @@ def person(seed, uncalibrated=False):
 @pytest.fixture(scope="module")
 def model():
     return train([person(seed) for seed in range(9)], RECIPE, validate=False)
+
+
+@pytest.fixture(scope="module")
+def lone():
+    return train(*LONE, validate=False)
 
 
 def unknown(model, recordings):
@@ -52,18 +58,19 @@ def test_a_new_activity_and_a_new_posture_are_unknown(model):
     assert model.training["distorted_caught"] > 0.8
 
 
-def test_background_teaches_what_no_distortion_does():
+def test_background_teaches_what_no_distortion_does(lone):
     def leaning(seed):
-        """A walk that is only 25 degrees from the known one."""
-        walk = synthetic.recording(seed, order=["walk"], seconds=40)
-        return replace(walk, samples=walk.samples + np.array([0, 0.45, -0.13]), labels=None)
+        """A posture that is only 20 degrees from a known one."""
+        stand = synthetic.recording(seed, order=["stand"], seconds=40)
+        return replace(stand, samples=stand.samples + np.array([0, 0.34, -0.06]), labels=None)
 
-    data, recipe = [synthetic.recording(0, **KNOWN)], replace(RECIPE, reject=0.01)
-    without, taught = (
-        unknown(train(data, recipe, background=background, validate=False), [leaning(50)])
-        for background in ([], [leaning(seed) for seed in range(3)])
-    )
-    assert without < 0.5 and taught > 0.9
+    life = [leaning(seed) for seed in range(3)]
+    assert unknown(lone, [leaning(50)]) < 0.5
+    assert unknown(train(*LONE, background=life, validate=False), [leaning(50)]) > 0.9
+
+
+def test_a_model_of_one_person_still_knows_their_activities_on_another_day(lone):
+    assert unknown(lone, [synthetic.recording(seed, **KNOWN) for seed in range(50, 58)]) < 0.1
 
 
 def test_background_that_is_labelled_as_a_class_is_left_out():

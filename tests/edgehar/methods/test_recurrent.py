@@ -80,4 +80,4 @@ def test_parts_that_do_not_fit_are_refused(recurrent):
         replace(recurrent.method, classes=recurrent.method.classes + 1)
     network = recurrent.method.network
     with pytest.raises(ValueError, match="fit together"):
-        replace(network, candidate=network.gates)
+        replace(network, candidate=network.output)

@@ -12,6 +12,7 @@ from edgehar_host.methods.recurrent.scoring import best_temperature, unknown_lim
 from edgehar_host.workers import in_parallel
 
 ENOUGH_PEOPLE = 7  # to calibrate the confidence on
+USUAL_STRANGENESS = 2.0  # logits, as twins find on real people; for when there can be no twins
 
 
 def train_network(plan: Plan, data: Dataset, folds: Sequence[set[str]]) -> Fitted:
@@ -33,7 +34,7 @@ def train_network(plan: Plan, data: Dataset, folds: Sequence[set[str]]) -> Fitte
             "you asked for; train on more people"
         )
     # The median, as a fold with one unusual person would otherwise set the limit for everyone.
-    strangeness = median([strangeness for _, strangeness in twins] or [0])
+    strangeness = median([strangeness for _, strangeness in twins] or [USUAL_STRANGENESS])
     # Each network has logits of its own, so a twin's limit cannot simply be copied.
     limit = _limit(fitted, plan, data) + strangeness
     return fitted.favouring_unknown(-limit).calibrated(temperature)
