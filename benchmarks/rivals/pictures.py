@@ -10,6 +10,7 @@ from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
 from benchmarks.common import PAGES
 from benchmarks.rivals.results import OURS, Result
+from edgehar_host.methods.recurrent.sizes import SIZES
 from edgehar_host.report.charts import style
 
 Reading = Callable[[Result], float]
@@ -63,4 +64,5 @@ def _draw_family(axes: Axes, results: Sequence[Result], cost: Reading) -> None:
     axes.scatter(costs, accuracies, size, colour, marker=marker, label=family, zorder=layer)
     if family == OURS:
         for result, x, y in zip(ranked, costs, accuracies, strict=True):
-            axes.annotate(result.name, (x, y), (-3, 6), color=colour, **LABEL)
+            if result.name in SIZES:
+                axes.annotate(result.name, (x, y), (-3, 6), color=colour, **LABEL)
