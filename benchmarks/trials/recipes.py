@@ -13,6 +13,7 @@ from edgehar_host import (
 )
 from edgehar_host.data.dataset import Dataset
 from edgehar_host.methods.recipe import Recipe
+from edgehar_host.methods.recurrent.network import Plan
 from edgehar_host.methods.recurrent.recipe import DesignedRecipe
 from edgehar_host.methods.recurrent.sizes import DESIGNS, SIZES, USUAL_SIZE, size_of
 
@@ -39,7 +40,7 @@ def sharing_one_search(names: Sequence[str]) -> list[Recipe]:
 
     Train them all on the same data, with the same seed.
     """
-    searched = []
+    searched: list[Plan] = []
 
     class Sharing(DesignedRecipe):
         def fit(self, data: Dataset, seed: int) -> Method:

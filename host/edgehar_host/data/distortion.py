@@ -91,10 +91,10 @@ class Distorter:
         rng, samples = self._rng, self._piece(self._all, length)
         beat = np.exp(rng.uniform(*BEAT)) / self._rate  # turns a sample
         turns = np.cumsum(beat * np.exp(WANDER * self._drift(length, seconds=1)))[:, None]
-        swing = np.zeros(samples.shape)
+        swing, channels = np.zeros(samples.shape), samples.shape[1]
         for harmonic in range(1, min(HARMONICS, int(0.5 / beat)) + 1):
-            sizes = rng.normal(size=samples.shape[1]) * rng.random() ** (harmonic - 1)
-            swing += sizes * np.sin(2 * np.pi * (harmonic * turns + rng.random(len(sizes))))
+            sizes = rng.normal(size=channels) * rng.random() ** (harmonic - 1)
+            swing += sizes * np.sin(2 * np.pi * (harmonic * turns + rng.random(channels)))
         return _resting(samples) + np.exp(rng.uniform(*BEAT_SIZE)) * swing
 
     def _turned(self, length: int) -> Floats:
